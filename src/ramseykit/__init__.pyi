@@ -1,0 +1,31 @@
+from . import analytic as analytic
+from . import exact as exact
+from . import solvers as solvers
+from .agreement import sweep as sweep
+from .agreement import validity_map as validity_map
+from .agreement import verify as verify
+from .metrology import classical_fisher as classical_fisher
+from .metrology import estimate as estimate
+from .metrology import optimize as optimize
+from .metrology import outcome_distribution as outcome_distribution
+from .metrology import quantum_fisher as quantum_fisher
+from .metrology import sample_outcomes as sample_outcomes
+from .metrology import shot_statistics as shot_statistics
+from .metrology import uncertainty as uncertainty
+from .model.baths import Bath as Bath
+from .model.baths import DiscreteModes as DiscreteModes
+from .model.baths import OhmicBath as OhmicBath
+from .model.coefficients import Coefficients as Coefficients
+from .model.geometry import Collective as Collective
+from .model.geometry import Independent as Independent
+from .model.geometry import Lattice as Lattice
+from .model.geometry import Positions as Positions
+from .model.moments import Moments as Moments
+from .model.sensor import Sensor as Sensor
+from .model.states import CSS as CSS
+from .model.states import GHZ as GHZ
+from .model.states import OAT as OAT
+from .support.errors import ConvergenceError as ConvergenceError
+from .support.errors import TooLargeError as TooLargeError
+
+__version__: str

@@ -1,0 +1,1 @@
+"""Comparing a candidate with a reference: errors, orders, ranges, baselines and sweeps."""

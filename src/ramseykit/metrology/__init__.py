@@ -1,0 +1,1 @@
+"""Estimators, shot statistics, Fisher information and optimisation."""

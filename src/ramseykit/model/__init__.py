@@ -1,0 +1,1 @@
+"""What is simulated: states, baths, geometries, and the values that describe them."""

@@ -1,0 +1,37 @@
+"""What one bath frequency adds to kappa and xi, written so that nothing cancels near zero."""
+
+import math
+
+import numpy as np
+from scipy.special import j0
+
+from ramseykit.support.arrays import Array
+
+_PHASE_SERIES = [(-1) ** k / math.factorial(2 * k + 3) for k in range(9)]
+
+
+def decay_filter(frequency: Array, t: Array) -> Array:
+    """2 (1 - cos wt) / w^2."""
+    return np.asarray((t * np.sinc(frequency * t / (2 * np.pi))) ** 2)
+
+
+def phase_filter(frequency: Array, t: Array) -> Array:
+    """(wt - sin wt) / w^2."""
+    angle = frequency * t
+    small, large = np.minimum(angle, 1.0), np.maximum(angle, 1.0)
+    series = small * np.polynomial.polynomial.polyval(small**2, _PHASE_SERIES)
+    return np.asarray(t**2 * np.where(angle < 1, series, (1 - np.sin(large) / large) / large))
+
+
+def spatial_factor(angle: Array, dimension: int) -> Array:
+    """A plane wave averaged over the directions of a bath: cos x, J0(x) or sin(x) / x."""
+    if dimension == 1:
+        return np.asarray(np.cos(angle))
+    return np.asarray(j0(angle) if dimension == 2 else np.sinc(angle / np.pi))
+
+
+def thermal_factor(frequency: Array, temperature: float) -> Array:
+    """coth(w / 2T)."""
+    if temperature == 0:
+        return np.ones_like(frequency)
+    return np.asarray(1 / np.tanh(frequency / (2 * temperature)))

@@ -1,0 +1,98 @@
+"""A state given as a QuTiP object."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ramseykit.model.states.bases import embedding_weights, spins_down
+from ramseykit.model.states.state import State
+from ramseykit.support.arrays import Array, read_only
+from ramseykit.support.memory import require_memory
+
+if TYPE_CHECKING:
+    from qutip import Qobj
+
+_NORM_TOLERANCE = 1e-9
+_SYMMETRY_TOLERANCE = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class GivenState(State):
+    """A ket or density matrix, held in each basis that was given or could be derived."""
+
+    n: int
+    in_qubit_basis: Array | None
+    in_dicke_basis: Array | None
+
+    @property
+    def symmetric(self) -> bool:
+        return self.in_dicke_basis is not None
+
+    def dicke_array(self) -> Array:
+        if self.in_dicke_basis is None:
+            raise ValueError(
+                "state must be permutation-symmetric to have a Dicke form, and this one is not; "
+                "use rk.exact.density_matrix or rk.exact.moments"
+            )
+        return self.in_dicke_basis
+
+    def qubit_array(self) -> Array:
+        return super().qubit_array() if self.in_qubit_basis is None else self.in_qubit_basis
+
+    def __repr__(self) -> str:
+        basis, array = ("Dicke", self.in_dicke_basis) if self.symmetric else ("qubit", self.in_qubit_basis)
+        return f"<{'ket' if np.ndim(array) == 1 else 'density matrix'} of {self.n} qubits, {basis} basis>"
+
+
+def as_state(state: "State | Qobj") -> State:
+    """`state` itself, or a checked copy of a QuTiP ket or density matrix."""
+    if isinstance(state, State):
+        return state
+    import qutip
+
+    if not isinstance(state, qutip.Qobj):
+        raise ValueError(f"state must be rk.GHZ, rk.CSS, rk.OAT or a qutip.Qobj, got {type(state).__name__}")
+    dims = state.dims[0]
+    if not (state.isket or (state.isoper and dims == state.dims[1])):
+        raise ValueError(f"state must be a ket or a density matrix, got a {state.type} of dims {state.dims}")
+    in_qubits = set(dims) == {2}
+    if not (in_qubits or (len(dims) == 1 and dims[0] > 2)):
+        raise ValueError(f"state must have dims [2] * N (qubit basis) or [N + 1] (Dicke basis), got {dims}")
+    require_memory(
+        16 * state.shape[0] * state.shape[1], f"a dense state of shape {state.shape}", "give a ket"
+    )
+    array = read_only(_normalised(state.full().ravel() if state.isket else state.full()))
+    if in_qubits:
+        return GivenState(len(dims), array, _in_dicke_basis(array, len(dims)))
+    return GivenState(dims[0] - 1, None, array)
+
+
+def _normalised(array: Array) -> Array:
+    if not np.isfinite(array).all():
+        raise ValueError("state must have finite entries, got NaN or infinity")
+    name, size = ("norm", np.linalg.norm(array)) if array.ndim == 1 else ("trace", np.trace(array).real)
+    if abs(size - 1) > _NORM_TOLERANCE:
+        raise ValueError(f"state must be normalised, got {name} {size:.12g}; call .unit() on it")
+    if array.ndim == 2:
+        if np.abs(array - array.conj().T).max() > _NORM_TOLERANCE:
+            raise ValueError("state must be Hermitian to be a density matrix, and it is not")
+        array = (array + array.conj().T) / 2
+        try:
+            np.linalg.cholesky(array + _NORM_TOLERANCE * np.eye(len(array)))
+        except np.linalg.LinAlgError:
+            lowest = np.linalg.eigvalsh(array)[0]
+            raise ValueError(f"state must be positive semidefinite, got eigenvalue {lowest:.3g}") from None
+    return np.asarray(array / size)
+
+
+def _in_dicke_basis(array: Array, n: int) -> Array | None:
+    """The Dicke form of a qubit-basis state, if it has one."""
+    # A symmetric state's entries depend only on how many spins are down, so one of each kind is enough.
+    sample = array[np.ix_(*[2 ** np.arange(n + 1) - 1] * array.ndim)]
+    if np.abs(sample[np.ix_(*[spins_down(n)] * array.ndim)] - array).max() > (
+        _SYMMETRY_TOLERANCE * np.abs(array).max()
+    ):
+        return None
+    weights = embedding_weights(n)
+    return read_only(sample / (weights if array.ndim == 1 else np.outer(weights, weights)))

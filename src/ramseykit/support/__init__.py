@@ -1,0 +1,1 @@
+"""Plumbing that knows no physics: argument checks, size limits, files, progress."""
