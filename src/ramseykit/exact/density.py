@@ -1,0 +1,114 @@
+"""The dephased state as a density matrix."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ramseykit.model.sensor import Sensor, require_sensor
+from ramseykit.model.states.bases import spin_values, twist_factors
+from ramseykit.support.arrays import Array
+from ramseykit.support.inputs import real_number
+from ramseykit.support.memory import require_memory
+
+if TYPE_CHECKING:
+    from qutip import Qobj
+
+_BLOCK = 2**15  # entries finished at a time, while they are still in cache
+
+
+def density_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
+    """The state at time `t` and frequency `b` in the qubit basis, for up to 14 qubits.
+
+    <a|rho|c> = <a|rho(0)|c> exp(-i b t sum(a - c) - gamma + i phi_0 + i phi_1)
+
+    Examples:
+        >>> import ramseykit as rk
+        >>> sensor = rk.Sensor(rk.GHZ(4), rk.OhmicBath(), rk.Collective())
+        >>> print(f"{abs(rk.exact.density_matrix(sensor, 1.5)[0, 15]):.4e}")
+        8.4708e-09
+    """
+    require_sensor(sensor)
+    t, b, n = real_number("t", t, at_least=0), real_number("b", b), sensor.n
+    instead = "use rk.exact.moments, or rk.exact.dicke_matrix for collective noise"
+    require_memory(16 << 2 * n, f"the density matrix of {n} qubits", instead)
+    initial, coefficients = sensor.state.qubit_array(), sensor.coefficients(t)
+    spins, xi = spin_values(n), coefficients.xi
+    phases = np.exp(1j * (np.einsum("an,an->a", spins @ xi, spins) - b * t * spins.sum(axis=1)))
+    drift = spins @ (xi - xi.T)
+    has_phi_1 = drift.any()
+
+    # gamma depends only on a - c, so 3^N exponentials serve all 4^N entries.
+    decays = _decay_by_difference(coefficients.kappa)
+    ternary = ((spins + 0.5) @ 3.0 ** np.arange(n - 1, -1, -1)).astype(np.intp)
+    columns = ternary[0] - ternary
+
+    rho = np.empty((2**n, 2**n), complex)
+    for rows in _row_blocks(len(rho)):
+        _fill(rho, rows, initial, phases, decays.take(ternary[rows, None] + columns))
+        if has_phi_1:
+            rho[rows] *= np.exp(1j * (drift[rows] @ spins.T))
+    return _finished(rho, initial, [2] * n)
+
+
+def dicke_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
+    """The state at time `t` and frequency `b` in the Dicke basis, m = N/2 ... -N/2.
+
+    It needs a permutation-symmetric state and collective noise. The limit is 16,383 qubits.
+    """
+    require_sensor(sensor)
+    t, b, n = real_number("t", t, at_least=0), real_number("b", b), sensor.n
+    require_memory(16 * (n + 1) ** 2, f"the Dicke matrix of {n} qubits", "use rk.exact.moments")
+    kappa, xi = collective_coefficients(sensor, t)
+    initial = sensor.state.dicke_array()
+    phases = twist_factors(n, xi) * np.exp(-1j * b * t * (n / 2 - np.arange(n + 1)))
+    by_offset = np.exp(-kappa / 2 * np.arange(-n, n + 1) ** 2).astype(complex)
+    decays = np.lib.stride_tricks.sliding_window_view(by_offset, n + 1)[::-1]
+    rho = np.empty((n + 1, n + 1), complex)
+    for rows in _row_blocks(n + 1):
+        _fill(rho, rows, initial, phases, decays[rows])
+    return _finished(rho, initial, [n + 1])
+
+
+def collective_coefficients(sensor: Sensor, t: float) -> tuple[float, float]:
+    """The one kappa and the one xi of collective noise."""
+    coefficients = sensor.coefficients(t)
+    if not coefficients.is_collective:
+        raise ValueError(
+            f"the Dicke basis needs collective noise, and {sensor.geometry or sensor.bath!r} does not keep "
+            "the state permutation-symmetric; use rk.exact.density_matrix or rk.exact.moments"
+        )
+    return float(coefficients.kappa_values.flat[0]), float(coefficients.xi_values.flat[0])
+
+
+def _decay_by_difference(kappa: Array) -> Array:
+    """exp(-gamma) for every a - c in {-1, 0, 1}^N, in ternary order."""
+    half = len(kappa) // 2
+    left, right = (
+        np.indices([3] * size).reshape(size, 3**size).T - 1.0 for size in (half, len(kappa) - half)
+    )
+    exponent = left @ -kappa[:half, half:] @ right.T
+    exponent -= np.einsum("an,an->a", left @ kappa[:half, :half], left)[:, None] / 2
+    exponent -= np.einsum("an,an->a", right @ kappa[half:, half:], right) / 2
+    return np.asarray(np.exp(exponent, out=exponent).ravel())
+
+
+def _row_blocks(size: int) -> list[slice]:
+    step = max(1, _BLOCK // size)
+    return [slice(start, start + step) for start in range(0, size, step)]
+
+
+def _fill(rho: Array, rows: slice, initial: Array, phases: Array, decays: Array) -> None:
+    block = rho[rows]
+    factors = phases * initial if initial.ndim == 1 else phases
+    np.multiply(factors[rows, None], factors.conj(), out=block)
+    block *= decays
+    if initial.ndim == 2:
+        block *= initial[rows]
+
+
+def _finished(rho: Array, initial: Array, dims: list[int]) -> "Qobj":
+    from ramseykit.model.qobj import wrap
+
+    # Dephasing leaves the populations alone, so they need not carry the rounding of the phases.
+    np.fill_diagonal(rho, np.abs(initial) ** 2 if initial.ndim == 1 else initial.diagonal().real)
+    return wrap(rho, dims)

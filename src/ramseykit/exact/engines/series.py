@@ -1,0 +1,140 @@
+"""A symmetric state, any geometry, by the phase series. Cost N^3, or N^2 for classical noise.
+
+The logarithm of a pair's polynomial needs the power sums of xi_nl +- xi_ml over l. For small phases the
+binomial theorem turns those into matrix products; larger phases are summed directly.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from ramseykit.exact.engines.phase_series import PhaseSeries, exponentiated, log_coefficients
+from ramseykit.exact.engines.sums import SIGNS, allowed_error, moments_from_sums, require_symmetric
+from ramseykit.model.coefficients import Coefficients
+from ramseykit.model.moments import Moments
+from ramseykit.model.states import State
+from ramseykit.support.arrays import EPSILON, Array, exp_difference
+from ramseykit.support.errors import ConvergenceError, TooLargeError
+from ramseykit.support.memory import require_memory
+from ramseykit.support.precision import mp
+from ramseykit.support.progress import with_progress
+
+MAX_QUBITS = 4000
+MAX_QUBITS_SUMMED_DIRECTLY = 1000
+_MAX_POWER = 48
+_TABLE_POWERS = 120
+
+# A block of rows -> for each sign, the logarithms for these rows with every qubit from the first row on.
+_PairLogs = Callable[[slice], dict[int, Array]]
+
+
+def series_moments(state: State, coefficients: Coefficients, rtol: float) -> Moments:
+    """Exact moments of a permutation-symmetric state under noise with moderate phases."""
+    require_symmetric(state)
+    n = state.n
+    if n > MAX_QUBITS and coefficients.xi_values.any():
+        raise TooLargeError(f"its time grows like N^3, so it takes at most {MAX_QUBITS} qubits")
+    kappa, xi = coefficients.kappa, coefficients.xi.copy()
+    np.fill_diagonal(xi, 0)
+    series = PhaseSeries.plan(state, 2 * np.abs(xi).sum(axis=1).max(), rtol)
+    term_error = series.term_error + series.rounding(2 * np.abs(xi).max())
+    if n**2 * term_error > allowed_error(rtol, n**2 / 4):
+        raise ConvergenceError("rounding swamps its series at phases this large")
+    pair_logs, step, cut = _choose_route(xi, series, allowed_error(rtol) / (10 * n**2))
+
+    # The noiseless terms of size N^2 cancel in extended precision; floats carry only the change.
+    own = -kappa.diagonal() / 2
+    coherence = mp.fsum(map(mp.mpf, np.exp(own)))
+    pair_coherence = coherence**2 - mp.fsum(mp.mpf(value) ** 2 for value in np.exp(own))
+    single = coherence * series.single[0]
+    sums = {sign: pair_coherence * series.pairs[sign][0] for sign in SIGNS}
+    size = 0.0
+    for start in with_progress(range(0, n, step), "qubit pairs"):
+        rows = slice(start, min(start + step, n))
+        row_logs = log_coefficients(xi[rows], series.order).sum(axis=-1)
+        single += _change(series.single, row_logs, own[rows], np.zeros(1)).sum()
+        later = np.arange(start, n) > np.arange(n)[rows, None]
+        for sign, logs in pair_logs(rows).items():
+            both = (own[rows, None] + own[start:])[later]
+            change = _change(series.pairs[sign], logs[:, later], both, -sign * kappa[rows, start:][later])
+            sums[sign] += 2 * change.sum()
+            size += np.abs(change).sum()
+    error = n**2 * (term_error + cut) + 8 * EPSILON * (size + n)
+    return moments_from_sums("series", n, single, sums[1], sums[-1], error)
+
+
+def _change(weights: list[complex], logs: Array, own: Array, shared: Array) -> Array:
+    """How far each mean is from exp(own) * weights[0]."""
+    floats = np.array(weights, dtype=complex)
+    first = exp_difference(own, shared + logs[0]).real
+    decayed = logs.copy()
+    decayed[0] += own + shared
+    return np.asarray(floats[0] * first + floats[1:] @ exponentiated(decayed)[1:])
+
+
+def _choose_route(xi: Array, series: PhaseSeries, target: float) -> tuple[_PairLogs, int, float]:
+    """How to get the logarithms, how many rows to take at a time, and the error that it leaves."""
+    n, largest = len(xi), 2 * float(np.abs(xi).max())
+    if largest < 1:
+        table = _taylor_table(series.order)
+        sensitivity = np.array([series.sensitivity(r, series.order - r) for r in range(series.order + 1)])
+        # sum_l |y_l|^k <= A largest^(k - 1), for each power k that is left out
+        terms = sensitivity @ np.abs(table[:, 1:]) * series.phase_sum * largest ** np.arange(_TABLE_POWERS)
+        left_out = np.cumsum(terms[::-1])[::-1]
+        if (powers := int(np.sum(left_out > target))) <= _MAX_POWER:
+            step = max(1, 2**20 // (n * (powers + series.order + 1)))
+            return _by_matrix_products(xi, table[:, : powers + 1]), max(step, 32), float(left_out[powers])
+    if n > MAX_QUBITS_SUMMED_DIRECTLY:
+        raise TooLargeError(f"with phases this large it takes at most {MAX_QUBITS_SUMMED_DIRECTLY} qubits")
+    return _by_direct_sums(xi, series.order), 1, 0.0
+
+
+@cache
+def _taylor_table(order: int) -> Array:
+    """Entry (r, k) is the coefficient of z^r y^k in log(cos y + z sin y)."""
+    tan = np.zeros(_TABLE_POWERS + 1)
+    tan[1] = 1
+    for k in range(2, _TABLE_POWERS):  # tan' = 1 + tan^2
+        tan[k + 1] = tan[: k + 1] @ tan[k::-1] / (k + 1)
+    table = np.zeros((order + 1, _TABLE_POWERS + 1))
+    table[0, 1:] = -tan[:-1] / np.arange(1, _TABLE_POWERS + 1)
+    power = np.array([-1.0])
+    for r in range(1, order + 1):
+        power = -np.convolve(power, tan)[: _TABLE_POWERS + 1]
+        table[r] = power / r
+    return table
+
+
+def _by_matrix_products(xi: Array, table: Array) -> _PairLogs:
+    n, highest = len(xi), table.shape[1] - 1
+    require_memory(8 * highest * n**2, f"the series for {n} qubits", "use rk.analytic.moments")
+    powers = {k: np.where(np.abs(xi) > 1e-150 ** (1 / k), xi**k, 0) for k in range(1, highest + 1)}
+    row_sums = {k: power.sum(axis=1) for k, power in powers.items()}
+
+    def pair_logs(rows: slice) -> dict[int, Array]:
+        columns = slice(rows.start, n)
+        # The terms of (xi_nl + xi_ml)^k, kept apart by whether xi_ml has an even or an odd power.
+        parts = np.zeros((2, highest + 1, rows.stop - rows.start, n - rows.start))
+        for k, power in powers.items():
+            parts[0, k] += row_sums[k][rows, None] - power[rows, columns]
+            parts[k % 2, k] += row_sums[k][columns] - power[columns, rows].T
+            for j in range(1, k):
+                parts[j % 2, k] += math.comb(k, j) * (powers[k - j][rows] @ powers[j][columns].T)
+        return {sign: np.tensordot(table, parts[0] + sign * parts[1], 1) for sign in SIGNS}
+
+    return pair_logs
+
+
+def _by_direct_sums(xi: Array, order: int) -> _PairLogs:
+    def pair_logs(rows: slice) -> dict[int, Array]:
+        logs = {}
+        for sign in SIGNS:
+            phases = xi[rows.start] + sign * xi[rows.start :]
+            phases[:, rows.start] = 0
+            np.fill_diagonal(phases[:, rows.start :], 0)
+            logs[sign] = log_coefficients(phases, order).sum(axis=-1)[:, None]
+        return logs
+
+    return pair_logs
