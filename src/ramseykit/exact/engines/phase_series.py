@@ -99,7 +99,7 @@ def log_coefficients(phases: Array, order: int) -> Array:
 
 
 def exponentiated(logs: Array) -> Array:
-    """The coefficients of the polynomial whose logarithm has the coefficients `logs` (Newton's identities)."""
+    """The polynomial whose logarithm has the coefficients `logs`, by Newton's identities."""
     coefficients = np.empty(logs.shape)
     coefficients[0] = np.exp(logs[0]).real
     weighted = logs.real * np.arange(len(logs)).reshape(-1, *[1] * (logs.ndim - 1))
