@@ -15,6 +15,16 @@ from .metrology import uncertainty as uncertainty
 from .model.baths import Bath as Bath
 from .model.baths import DiscreteModes as DiscreteModes
 from .model.baths import OhmicBath as OhmicBath
+from .model.baths import CorrelatedWhiteNoise as CorrelatedWhiteNoise
+from .model.baths import DrudeLorentzBath as DrudeLorentzBath
+from .model.baths import GivenCoefficients as GivenCoefficients
+from .model.baths import MeasuredSpectrum as MeasuredSpectrum
+from .model.baths import OneOverF as OneOverF
+from .model.baths import OrnsteinUhlenbeck as OrnsteinUhlenbeck
+from .model.baths import SpectralDensity as SpectralDensity
+from .model.baths import UnderdampedBath as UnderdampedBath
+from .model.baths import WhiteNoise as WhiteNoise
+from .model.baths import from_qutip as from_qutip
 from .model.coefficients import Coefficients as Coefficients
 from .model.geometry import Collective as Collective
 from .model.geometry import Independent as Independent

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramseykit.model.baths import Bath
+from ramseykit.model.baths import Bath, from_qutip
 from ramseykit.model.coefficients import Coefficients
 from ramseykit.model.geometry import Geometry
 from ramseykit.model.states import State, as_state
 from ramseykit.support.inputs import real_array, set_fields
 
 if TYPE_CHECKING:
-    from qutip import Qobj
+    from qutip import BosonicEnvironment, Qobj
 
 
 @dataclass(frozen=True, init=False)
@@ -23,9 +23,9 @@ class Sensor:
     Args:
         state: `GHZ`, `CSS`, `OAT`, or a normalised `qutip.Qobj` (ket or density matrix). A `Qobj` with
             dims [2] * N is in the qubit basis; one with dims [N + 1] is in the Dicke basis.
-        bath: The noise.
-        geometry: `Collective`, `Independent`, `Lattice` or `Positions`. It may be left out when
-            the bath brings its own.
+        bath: The noise: one of the baths, a sum of them, or a `qutip.BosonicEnvironment`.
+        geometry: `Collective`, `Independent`, `Lattice` or `Positions`. It is left out when the bath
+            brings its own.
 
     Examples:
         >>> import ramseykit as rk
@@ -39,11 +39,14 @@ class Sensor:
     bath: Bath
     geometry: Geometry | None
 
-    def __init__(self, state: "State | Qobj", bath: Bath, geometry: Geometry | None = None) -> None:
-        if not isinstance(bath, Bath):
-            raise ValueError(f"bath must be a bath such as rk.OhmicBath(), got {bath!r}")
+    def __init__(
+        self, state: "State | Qobj", bath: "Bath | BosonicEnvironment", geometry: Geometry | None = None
+    ) -> None:
+        bath = bath if isinstance(bath, Bath) else from_qutip(bath)
         if not isinstance(geometry, Geometry | None):
             raise ValueError(f"geometry must be a geometry such as rk.Lattice(0.4), got {geometry!r}")
+        if geometry is not None and not bath.needs_geometry:
+            raise ValueError(f"geometry must be left out for {bath!r}, which has its own; got {geometry!r}")
         set_fields(self, state=as_state(state), bath=bath, geometry=geometry)
         bath.require_placement(geometry, self.n)
 

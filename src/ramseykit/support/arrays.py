@@ -1,5 +1,6 @@
 """Array types, and the NumPy habit of giving a scalar back for a scalar."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,3 +32,13 @@ def exp_difference(start: Array, step: Array) -> Array:
     small = np.real(step) < 1
     gentle = np.exp(start) * np.expm1(np.where(small, step, 0))
     return gentle if small.all() else np.where(small, gentle, np.exp(start + step) - np.exp(start))
+
+
+def for_each_time(at_time: Callable[[float, Array], Array], t: Array, distance: Array) -> tuple[Array, Array]:
+    """Broadcast a function of one positive time and a flat array of distances. It is zero at t = 0."""
+    times, distances = np.broadcast_arrays(t, distance)
+    result = np.zeros((2, *times.shape))
+    for time in np.unique(t[t > 0]):
+        now = times == time
+        result[:, now] = at_time(float(time), distances[now])
+    return result[0], result[1]

@@ -48,8 +48,11 @@ class DiscreteModes(SpatialBath):
         )
 
     @property
-    def time_scale(self) -> float:
-        return 1 / max(self.frequencies)
+    def time_scales(self) -> tuple[float, ...]:
+        return (1 / max(self.frequencies), 1 / min(self.frequencies))
+
+    def line_kernel(self, t: Array, distance: Array) -> tuple[Array, Array]:
+        return self.kernel(t, distance, 1)
 
     def kernel(self, t: Array, distance: Array, dimension: int) -> tuple[Array, Array]:
         kappa, xi = np.zeros((2, *np.broadcast_shapes(t.shape, distance.shape)))

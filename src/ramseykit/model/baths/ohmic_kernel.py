@@ -1,6 +1,6 @@
-"""kappa and xi of J(w) = w^s exp(-w), at zero temperature in one dimension, to nearly full precision.
+"""kappa and xi of J(w) = w^s exp(-w) in one dimension, to nearly full precision.
 
-With G(x) = Gamma(s - 1) (1 - ix)^(1 - s):
+At zero temperature, with G(x) = Gamma(s - 1) (1 - ix)^(1 - s):
 
     kappa = Re[2 G(d) - G(d + t) - G(d - t)]
     xi    = Im[t G'(d) - (G(d + t) - G(d - t)) / 2]
@@ -13,7 +13,7 @@ wanted real part can be far below the modulus, so the quarter turns in (1 - id)^
 import math
 
 import numpy as np
-from scipy.special import expm1
+from scipy.special import bernoulli, expm1
 
 from ramseykit.support.arrays import Array
 
@@ -89,3 +89,24 @@ def _differences(s: float, t: Array, d: Array) -> tuple[Array, Array]:
 def _relative_growth(power: float, logarithm: Array) -> Array:
     """(exp(power * logarithm) - 1) / power, which stays finite at power 0."""
     return logarithm if abs(power) < 1e-30 else np.asarray(expm1(power * logarithm) / power)
+
+
+def thermal_excess(s: float, temperature: float, t: Array, distance: Array) -> Array:
+    """What a temperature adds to kappa, for alpha = cutoff = 1 and s > 0.
+
+    coth(w / 2T) - 1 = 2 sum_k exp(-k w / T), and each term is a vacuum bath with a lower cutoff. The
+    first few are added one by one. The Euler-Maclaurin formula gives the rest as baths with other s.
+    """
+
+    def image(k: int, extra: int) -> Array:
+        """kappa of J(w) exp(-k w / T) (w / T)^extra."""
+        stretch = 1 + k / temperature
+        kappa = ohmic_kernel(s + extra, t / stretch, distance / stretch)[0]
+        return np.asarray(stretch ** (1 - s) * (temperature + k) ** -extra * kappa)
+
+    first = max(1, math.ceil(12 + s / 2 - temperature))
+    total = sum(image(k, 0) for k in range(1, first)) + image(first, 0) / 2
+    total += image(first, -1) * ((s - 1) + 1) / s  # undoes the rounding of s - 1 next to the pole of Gamma
+    for order, number in list(enumerate(bernoulli(14)))[2::2]:
+        total += number / math.factorial(order) * image(first, order - 1)
+    return np.asarray(2 * total)

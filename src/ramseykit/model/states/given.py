@@ -29,6 +29,14 @@ class GivenState(State):
     def symmetric(self) -> bool:
         return self.in_dicke_basis is not None
 
+    @property
+    def is_ghz(self) -> bool:
+        if self.in_dicke_basis is None or self.n == 1:
+            return False
+        ends = self.in_dicke_basis[np.ix_(*[[0, -1]] * self.in_dicke_basis.ndim)]
+        overlap = abs(ends.sum()) ** (3 - ends.ndim) / 2
+        return bool(overlap > 1 - _SYMMETRY_TOLERANCE)
+
     def dicke_array(self) -> Array:
         if self.in_dicke_basis is None:
             raise ValueError(

@@ -27,6 +27,10 @@ class GHZ(State):
     def __post_init__(self) -> None:
         set_fields(self, n=whole_number("n", self.n))
 
+    @property
+    def is_ghz(self) -> bool:
+        return True
+
     def dicke_array(self) -> Array:
         require_dicke_vector(self.n)
         amplitudes = np.zeros(self.n + 1, complex)

@@ -41,6 +41,11 @@ class State(ABC):
         """Whether the state lies in the Dicke space of total spin N/2."""
         return True
 
+    @property
+    def is_ghz(self) -> bool:
+        """Whether this is the GHZ state, which is read out by its survival and not by the collective spin."""
+        return False
+
     @abstractmethod
     def dicke_array(self) -> Array:
         """The ket, shape (N + 1,), or the density matrix of a symmetric state, in the Dicke basis."""
