@@ -47,7 +47,7 @@ def density_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
         _fill(rho, rows, initial, phases, decays.take(ternary[rows, None] + columns))
         if has_phi_1:
             rho[rows] *= np.exp(1j * (drift[rows] @ spins.T))
-    return _finished(rho, initial, [2] * n)
+    return _as_qobj(_with_populations(rho, initial), [2] * n)
 
 
 def dicke_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
@@ -59,14 +59,19 @@ def dicke_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
     t, b, n = real_number("t", t, at_least=0), real_number("b", b), sensor.n
     require_memory(16 * (n + 1) ** 2, f"the Dicke matrix of {n} qubits", "use rk.exact.moments")
     kappa, xi = collective_coefficients(sensor, t)
-    initial = sensor.state.dicke_array()
-    phases = twist_factors(n, xi) * np.exp(-1j * b * t * (n / 2 - np.arange(n + 1)))
+    return _as_qobj(dephased_dicke_array(sensor.state.dicke_array(), kappa, xi, b * t), [n + 1])
+
+
+def dephased_dicke_array(initial: Array, kappa: float, xi: float, phase: float) -> Array:
+    """The density matrix that collective noise makes of a Dicke ket or matrix."""
+    n = len(initial) - 1
+    phases = twist_factors(n, xi) * np.exp(-1j * phase * (n / 2 - np.arange(n + 1)))
     by_offset = np.exp(-kappa / 2 * np.arange(-n, n + 1) ** 2).astype(complex)
     decays = np.lib.stride_tricks.sliding_window_view(by_offset, n + 1)[::-1]
     rho = np.empty((n + 1, n + 1), complex)
     for rows in _row_blocks(n + 1):
         _fill(rho, rows, initial, phases, decays[rows])
-    return _finished(rho, initial, [n + 1])
+    return _with_populations(rho, initial)
 
 
 def collective_coefficients(sensor: Sensor, t: float) -> tuple[float, float]:
@@ -77,7 +82,7 @@ def collective_coefficients(sensor: Sensor, t: float) -> tuple[float, float]:
             f"the Dicke basis needs collective noise, and {sensor.geometry or sensor.bath!r} does not keep "
             "the state permutation-symmetric; use rk.exact.density_matrix or rk.exact.moments"
         )
-    return float(coefficients.kappa_values.flat[0]), float(coefficients.xi_values.flat[0])
+    return coefficients.uniform_values()[1:]
 
 
 def _decay_by_difference(kappa: Array) -> Array:
@@ -106,9 +111,13 @@ def _fill(rho: Array, rows: slice, initial: Array, phases: Array, decays: Array)
         block *= initial[rows]
 
 
-def _finished(rho: Array, initial: Array, dims: list[int]) -> "Qobj":
-    from ramseykit.model.qobj import wrap
-
+def _with_populations(rho: Array, initial: Array) -> Array:
     # Dephasing leaves the populations alone, so they need not carry the rounding of the phases.
     np.fill_diagonal(rho, np.abs(initial) ** 2 if initial.ndim == 1 else initial.diagonal().real)
+    return rho
+
+
+def _as_qobj(rho: Array, dims: list[int]) -> "Qobj":
+    from ramseykit.model.qobj import wrap  # importing QuTiP is slow, and moments do not need it
+
     return wrap(rho, dims)

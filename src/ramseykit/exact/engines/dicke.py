@@ -9,7 +9,6 @@ import math
 import numpy as np
 
 from ramseykit.exact.engines.sums import direct_sum_error, moments_from_sums, require_symmetric
-from ramseykit.exact.engines.uniform import uniform_coefficients
 from ramseykit.model.coefficients import Coefficients
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
@@ -20,7 +19,7 @@ from ramseykit.support.arrays import EPSILON, Array
 def dicke_moments(state: State, coefficients: Coefficients, rtol: float) -> Moments:
     """Exact moments from the Dicke amplitudes, or from three diagonals of a Dicke matrix."""
     require_symmetric(state)
-    own, shared, xi = uniform_coefficients(coefficients)
+    own, shared, xi = coefficients.uniform_values()
     n, dicke = state.n, state.dicke_array()
     if dicke.ndim == 1 and shared >= 0:
         return _ket_moments(dicke, own - shared, shared, xi)

@@ -2,29 +2,19 @@
 
 import math
 
-import numpy as np
-
 from ramseykit.exact.engines.phase_series import PhaseSeries
 from ramseykit.exact.engines.sums import moments_from_sums, require_symmetric
-from ramseykit.model.coefficients import Coefficients, Layout
+from ramseykit.model.coefficients import Coefficients
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
 from ramseykit.support.precision import Precise, mp
-
-
-def uniform_coefficients(coefficients: Coefficients) -> tuple[float, float, float]:
-    """A qubit's own kappa, and the kappa and xi that any two share."""
-    if coefficients.layout is not Layout.UNIFORM and not coefficients.is_collective:
-        raise ValueError("it needs noise that is symmetric under permutations: collective or independent")
-    kappa, xi = np.ravel(coefficients.kappa_values), np.ravel(coefficients.xi_values)
-    return float(kappa[0]), float(kappa[-1]), float(xi[-1])
 
 
 def uniform_moments(state: State, coefficients: Coefficients, rtol: float) -> Moments:
     """Exact moments under collective noise, independent noise, or a sum of both."""
     require_symmetric(state)
     n = state.n
-    own, shared, xi = map(mp.mpf, uniform_coefficients(coefficients))
+    own, shared, xi = map(mp.mpf, coefficients.uniform_values())
     series = PhaseSeries.plan(state, n * max(abs(math.sin(xi)), abs(math.sin(2 * xi))), rtol)
 
     def mean(weights: list[Precise], others: int, phase: Precise) -> Precise:
