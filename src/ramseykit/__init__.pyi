@@ -1,6 +1,7 @@
 from . import analytic as analytic
 from . import exact as exact
 from . import solvers as solvers
+from .agreement import error_budget as error_budget
 from .agreement import sweep as sweep
 from .agreement import validity_map as validity_map
 from .agreement import verify as verify
@@ -13,12 +14,12 @@ from .metrology import sample_outcomes as sample_outcomes
 from .metrology import shot_statistics as shot_statistics
 from .metrology import uncertainty as uncertainty
 from .model.baths import Bath as Bath
-from .model.baths import DiscreteModes as DiscreteModes
-from .model.baths import OhmicBath as OhmicBath
 from .model.baths import CorrelatedWhiteNoise as CorrelatedWhiteNoise
+from .model.baths import DiscreteModes as DiscreteModes
 from .model.baths import DrudeLorentzBath as DrudeLorentzBath
 from .model.baths import GivenCoefficients as GivenCoefficients
 from .model.baths import MeasuredSpectrum as MeasuredSpectrum
+from .model.baths import OhmicBath as OhmicBath
 from .model.baths import OneOverF as OneOverF
 from .model.baths import OrnsteinUhlenbeck as OrnsteinUhlenbeck
 from .model.baths import SpectralDensity as SpectralDensity

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
 from ramseykit import exact
-from ramseykit.metrology.signal import AXES, ghz_decay
 from ramseykit.exact.density import dephased_dicke_array
+from ramseykit.metrology.signal import AXES, ghz_decay
 from ramseykit.model.coefficients import Layout
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states.bases import raising_elements, spins_down, z_string_means

@@ -3,6 +3,7 @@
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
+from ramseykit.model.baths.base import RescaledBath
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import CSS, GHZ, OAT
 
@@ -27,3 +28,8 @@ def with_parameters(sensor: Sensor, **values: Any) -> Sensor:
     if values:
         raise ValueError(f"this sensor has no parameter {next(iter(values))!r}; it has {', '.join(known)}")
     return Sensor(**parts)
+
+
+def rescaled(sensor: Sensor, kappa: float = 1.0, xi: float = 1.0) -> Sensor:
+    """`sensor` with its coefficients multiplied. `xi=0` makes its noise classical."""
+    return Sensor(sensor.state, RescaledBath(sensor.bath, kappa, xi), sensor.geometry)

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from ramseykit.model.baths import Bath, from_qutip
 from ramseykit.model.coefficients import Coefficients
-from ramseykit.model.geometry import Geometry
+from ramseykit.model.geometry import Geometry, Lattice
 from ramseykit.model.states import State, as_state
+from ramseykit.model.states.given import GivenState
 from ramseykit.support.inputs import real_array, set_fields
 
 if TYPE_CHECKING:
@@ -54,6 +55,13 @@ class Sensor:
     def n(self) -> int:
         """Number of qubits."""
         return self.state.n
+
+    @property
+    def label(self) -> str:
+        """A few words for a table or a legend."""
+        place = f"Lattice({self.geometry.spacing:g})" if isinstance(self.geometry, Lattice) else self.geometry
+        kind = "Qobj" if isinstance(self.state, GivenState) else type(self.state).__name__
+        return f"{kind}({self.n})" + (f", {place}" if place else "")
 
     def coefficients(self, t: ArrayLike) -> Coefficients:
         """kappa and xi at the time or times `t`."""

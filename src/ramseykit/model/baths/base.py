@@ -125,3 +125,24 @@ class BathSum(Bath):
 
     def __repr__(self) -> str:
         return f"({self.first!r} + {self.second!r})"
+
+
+@dataclass(frozen=True)
+class RescaledBath(Bath):
+    """A bath with kappa and xi multiplied by constants, to ask what a slip or a classical limit would give."""
+
+    bath: Bath
+    kappa: float = 1.0
+    xi: float = 1.0
+
+    @property
+    def time_scales(self) -> tuple[float, ...]:
+        return self.bath.time_scales
+
+    @property
+    def needs_geometry(self) -> bool:
+        return self.bath.needs_geometry
+
+    def coefficients(self, t: Array, geometry: Geometry | None, n: int) -> Coefficients:
+        found = self.bath.coefficients(t, geometry, n)
+        return Coefficients(n, found.layout, self.kappa * found.kappa_values, self.xi * found.xi_values)

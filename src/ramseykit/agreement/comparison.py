@@ -1,0 +1,149 @@
+"""One candidate against the exact engines, at one sensor and time."""
+
+import math
+import reprlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ramseykit import analytic, exact
+from ramseykit.metrology import uncertainty
+from ramseykit.metrology.estimators import named_estimator
+from ramseykit.model.moments import QUANTITIES, Moments
+from ramseykit.model.sensor import Sensor
+from ramseykit.support.arrays import Array
+from ramseykit.support.inputs import one_of, real_number, set_fields
+from ramseykit.support.timing import timed
+
+# A function of (sensor, t), or the name of a rung.
+Candidate: TypeAlias = Callable[[Sensor, float], Any] | str
+MATRICES = ("density_matrix", "dicke_matrix")
+
+
+@dataclass(frozen=True)
+class Case:
+    """The outcome at one sensor and time.
+
+    Attributes:
+        sensor: The sensor.
+        t: The time.
+        error: Relative error, or trace distance. Infinite if the candidate gave no usable value.
+        candidate: Its value. NaN for a matrix.
+        reference: The exact value. NaN for a matrix.
+        problem: Why the candidate gave no usable value, if so.
+        candidate_seconds: Time taken by the candidate.
+        reference_seconds: Time taken by the exact engine.
+    """
+
+    sensor: Sensor
+    t: float
+    error: float
+    candidate: float
+    reference: float
+    problem: str
+    candidate_seconds: float
+    reference_seconds: float
+
+    def __str__(self) -> str:
+        values = (
+            "" if math.isnan(self.reference) else f"got {self.candidate:.12g}, exact {self.reference:.12g}"
+        )
+        return f"t = {self.t:g}: {self.problem or values or f'trace distance {self.error:.3g}'}"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What is compared, and how closely."""
+
+    candidate: Candidate
+    quantity: str
+    rtol: float
+    atol: float = 0.0
+    b: float | None = None
+    estimator: str = "ratio"
+    total_time: float = 1.0
+
+    def __post_init__(self) -> None:
+        one_of("quantity", self.quantity, (*QUANTITIES, "uncertainty", *MATRICES))
+        named_estimator(self.estimator)
+        if not callable(self.candidate):
+            one_of("candidate, unless it is a function of (sensor, t),", self.candidate, analytic.METHODS)
+            one_of("quantity of a rung", self.quantity, (*QUANTITIES, "uncertainty"))
+        set_fields(
+            self,
+            rtol=real_number("rtol", self.rtol, above=0),
+            atol=real_number("atol", self.atol, at_least=0),
+            b=None if self.b is None else real_number("b", self.b),
+            total_time=real_number("total_time", self.total_time, above=0),
+        )
+
+    def at(self, sensor: Sensor, t: float) -> Case:
+        """Evaluate both. Whatever goes wrong in the candidate fails this case only."""
+        (wanted, rounding), reference_seconds = timed(self.reference, sensor, t)
+        exact_value = math.nan if wanted.ndim else float(wanted)
+        try:
+            returned, seconds = timed(self.call, sensor, t)
+            got = self.as_array(returned, wanted.shape)
+        except Exception as error:
+            problem = f"{type(error).__name__}: {error}"
+            return Case(sensor, t, math.inf, math.nan, exact_value, problem, math.nan, reference_seconds)
+        problem = "the candidate returned NaN" if np.isnan(got).any() else ""
+        value = math.nan if got.ndim else float(got.real)
+        return Case(
+            sensor,
+            t,
+            self.error(got, wanted, rounding),
+            value,
+            exact_value,
+            problem,
+            seconds,
+            reference_seconds,
+        )
+
+    def call(self, sensor: Sensor, t: float) -> Any:
+        """What the candidate returns."""
+        if callable(self.candidate):
+            return self.candidate(sensor, t)
+        if self.quantity == "uncertainty":
+            return uncertainty(sensor, t, self.b, self.estimator, self.total_time, method=self.candidate)
+        return analytic.moments(sensor, t, self.b or 0.0, self.candidate)
+
+    def reference(self, sensor: Sensor, t: float) -> tuple[Array, float]:
+        """The exact value, and its own absolute error where that is known."""
+        b = self.b or 0.0
+        if self.quantity in MATRICES:
+            return getattr(exact, self.quantity)(sensor, t, b).data.as_ndarray(), 0.0
+        # The reference must be finer than the test, or the test would blame the candidate for it.
+        rtol = max(self.rtol / 4, 1e-10) if sensor.n > 2000 and self.rtol < 4e-6 else None
+        if self.quantity == "uncertainty":
+            return np.asarray(uncertainty(sensor, t, self.b, self.estimator, self.total_time, rtol=rtol)), 0.0
+        found = exact.moments(sensor, t, b, rtol=rtol)
+        return np.asarray(getattr(found, self.quantity)), getattr(found.error, self.quantity)
+
+    def as_array(self, returned: Any, shape: tuple[int, ...]) -> Array:
+        """The candidate's value as numbers of the reference's shape."""
+        if isinstance(returned, Moments):
+            returned = getattr(returned, self.quantity)
+        elif hasattr(returned, "full"):
+            returned = (returned.to("dense").proj() if returned.isket else returned).full()
+        array = np.asarray(
+            complex(returned) if hasattr(returned, "__float__") and not np.ndim(returned) else returned
+        )
+        if array.dtype.kind not in "iufc" or (array.shape != shape and (shape or array.size != 1)):
+            wanted = f"a matrix of shape {shape}" if shape else "one number"
+            raise ValueError(f"the candidate must return {wanted}, got {reprlib.repr(returned)}")
+        return array.reshape(shape)
+
+    def error(self, got: Array, wanted: Array, rounding: float = 0.0) -> float:
+        """An error that is at most `rtol` exactly when the two are within `rtol` or within `atol`."""
+        if not (np.isfinite(got).all() and np.isfinite(wanted).all()):
+            return 0.0 if np.array_equal(got, wanted) else math.inf
+        if wanted.ndim:
+            distance, size = np.linalg.svdvals(got - wanted).sum() / 2, 1.0
+        else:
+            distance, size = abs(got - wanted), float(abs(wanted))
+        # A reference within its own rounding of zero is zero, and has no relative error to offer.
+        size = max(size, max(self.atol, 2 * rounding if size <= rounding else 0) / self.rtol)
+        return float(distance) / size if size else (math.inf if distance else 0.0)
