@@ -20,7 +20,7 @@ class Cumulants:
     def exponent(self, phase_sum: Array, square_sum: Array) -> Array:
         """-i <X> - Var X / 2 for X = sum_l x_l sz_l, given sum x_l and sum x_l^2."""
         variance = self.zz * phase_sum**2 + (1 - self.z**2 - self.zz) * square_sum
-        return -1j * self.z * phase_sum - variance / 2
+        return np.asarray(-1j * self.z * phase_sum - variance / 2)
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Results for people and programs: terminal, JSON, HTML and plots."""
+"""Showing results: terminal tables, JSON, HTML, Markdown and plots."""

@@ -16,7 +16,8 @@ import qutip
 from ramseykit.model.baths import OhmicBath
 from ramseykit.model.geometry import Collective, Independent
 from ramseykit.model.sensor import Sensor, require_sensor
-from ramseykit.solvers.operators import as_density, qubit_spins
+from ramseykit.solvers.operators import as_density, places_on_line, qubit_spins
+from ramseykit.support.arrays import Array
 from ramseykit.support.inputs import one_of, real_number
 from ramseykit.support.memory import require_memory
 
@@ -46,14 +47,14 @@ class MasterEquation:
             raise ValueError(f"geometry must be Collective() in the Dicke basis, got {sensor.geometry!r}")
         size = (n + 1) ** 2 if in_dicke else 4**n * n
         require_memory(100 * size, f"the master equation of {n} qubits", "use rk.exact.density_matrix")
-        spins = [qutip.jmat(n / 2, "z")] if in_dicke else qubit_spins(n, "z")
+        spins = [qutip.jmat(n / 2, "z", dtype="csr")] if in_dicke else qubit_spins(n, "z")
         distances = np.zeros((1, 1)) if in_dicke else _distances(sensor)
 
         terms = [qutip.liouvillian(b * sum(spins))]
         for distance in np.unique(distances[np.isfinite(distances)]):
             pairs = [(spins[i], spins[j]) for i, j in np.argwhere(distances == distance)]
             rate = _rate(bath, float(distance))
-            decay = sum(qutip.lindblad_dissipator(left, right) for left, right in pairs)
+            decay: qutip.Qobj = sum(qutip.lindblad_dissipator(left, right) for left, right in pairs)
             twist = qutip.liouvillian(sum(left @ right for left, right in pairs))
             terms.append([decay.to("csr"), _part(rate, lambda value: 2 * value.real)])
             terms.append([twist.to("csr"), _part(rate, lambda value: value.imag)])
@@ -69,13 +70,10 @@ class MasterEquation:
         )
 
 
-def _distances(sensor: Sensor) -> np.typing.NDArray[np.float64]:
-    n, geometry = sensor.n, sensor.geometry
-    if geometry == Independent():
-        return np.where(np.eye(n), 0, np.inf)
-    positions = np.zeros(n) if geometry == Collective() else geometry and geometry.line_positions(n)
-    if positions is None:
-        raise ValueError(f"geometry must be one-dimensional, got {geometry!r}")
+def _distances(sensor: Sensor) -> Array:
+    if sensor.geometry == Independent():
+        return np.where(np.eye(sensor.n), 0, np.inf)
+    positions = places_on_line(sensor)
     # Rounding lets a lattice's equal distances share one term.
     scale = np.ptp(positions) or 1.0
     return np.asarray(scale * np.round(np.abs(positions[:, None] - positions) / scale, 14))

@@ -3,7 +3,10 @@
 import numpy as np
 import qutip
 
+from ramseykit.model.geometry import Collective
 from ramseykit.model.moments import Moments
+from ramseykit.model.sensor import Sensor
+from ramseykit.support.arrays import Array
 
 
 def qubit_spins(n: int, axis: str) -> list[qutip.Qobj]:
@@ -14,6 +17,15 @@ def qubit_spins(n: int, axis: str) -> list[qutip.Qobj]:
 def total_spin(dims: list[int], axis: str) -> qutip.Qobj:
     """J along `axis`, in the qubit basis (dims [2] * N) or the Dicke basis (dims [N + 1])."""
     return qutip.jmat((dims[0] - 1) / 2, axis) if len(dims) == 1 else sum(qubit_spins(len(dims), axis))
+
+
+def places_on_line(sensor: Sensor) -> Array:
+    """Each qubit's position in a one-dimensional bath."""
+    if sensor.geometry == Collective():
+        return np.zeros(sensor.n)
+    if sensor.geometry is None or (positions := sensor.geometry.line_positions(sensor.n)) is None:
+        raise ValueError(f"geometry must be collective or on a line, got {sensor.geometry!r}")
+    return positions
 
 
 def as_density(state: qutip.Qobj) -> qutip.Qobj:

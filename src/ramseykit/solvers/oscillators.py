@@ -6,9 +6,8 @@ import numpy as np
 import qutip
 
 from ramseykit.model.baths import DiscreteModes
-from ramseykit.model.geometry import Collective
 from ramseykit.model.sensor import Sensor, require_sensor
-from ramseykit.solvers.operators import as_density, qubit_spins
+from ramseykit.solvers.operators import as_density, places_on_line, qubit_spins
 from ramseykit.support.inputs import real_number, whole_number
 from ramseykit.support.memory import require_memory
 
@@ -28,10 +27,9 @@ def with_oscillators(sensor: Sensor, t: float, b: float = 0.0, levels: int = 20)
     """
     require_sensor(sensor)
     t, b, levels = real_number("t", t, at_least=0), real_number("b", b), whole_number("levels", levels)
-    n, bath, geometry = sensor.n, sensor.bath, sensor.geometry
-    positions = np.zeros(n) if geometry == Collective() else geometry and geometry.line_positions(n)
-    if not isinstance(bath, DiscreteModes) or positions is None:
-        raise ValueError(f"sensor must have DiscreteModes, and be collective or on a line, got {sensor!r}")
+    n, bath, positions = sensor.n, sensor.bath, places_on_line(sensor)
+    if not isinstance(bath, DiscreteModes):
+        raise ValueError(f"bath must be rk.DiscreteModes, got {bath!r}")
     directions = (1,) if bath.one_way or not np.ptp(positions) else (1, -1)
     modes = [
         (frequency, direction * frequency, coupling / math.sqrt(len(directions)))

@@ -63,10 +63,10 @@ def _by_parts(panels: Panels, values: Array, x: Array, least: float) -> Array | 
     jumps = np.zeros((len(values), len(edges), _TERMS))
     jumps[:, top] += coefficients @ _AT_TOP * scales
     jumps[:, bottom] -= coefficients @ _AT_BOTTOM * scales
-    jumps = jumps.transpose(2, 0, 1).reshape(-1, len(edges))
+    by_term = jumps.transpose(2, 0, 1).reshape(-1, len(edges))
     parts = []
     for block in _blocks(x, len(edges) + _TERMS):
         waves = np.exp(1j * np.outer(edges, block))
-        terms = (jumps @ waves.view(float)).view(complex).reshape(_TERMS, len(values), -1)
+        terms = (by_term @ waves.view(float)).view(complex).reshape(_TERMS, len(values), -1)
         parts.append(np.polynomial.polynomial.polyval(1j * least / block, terms, tensor=False) / (1j * block))
     return np.concatenate(parts, axis=1)

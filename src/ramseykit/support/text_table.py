@@ -30,13 +30,16 @@ _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\ufeff": "", "\x1a": ""}
     | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 )
+_DECIMAL_AND_GROUPING = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{other} '])\d{{3}}(\2\d{{3}})*)([{mark}]\d*)?([eEdD][-+]?\d+)?"
     )
-    for mark, other in [".,", ",."]
+    for mark, other in _DECIMAL_AND_GROUPING.items()
 }
-_TO_PYTHON = {mark: str.maketrans(f"{mark}dD", ".ee", f"{other} '") for mark, other in [".,", ",."]}
+_TO_PYTHON = {
+    mark: str.maketrans(f"{mark}dD", ".ee", f"{other} '") for mark, other in _DECIMAL_AND_GROUPING.items()
+}
 
 
 class Row(NamedTuple):

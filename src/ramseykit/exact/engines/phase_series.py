@@ -91,7 +91,7 @@ def log_coefficients(phases: Array, order: int) -> Array:
         log_cos = log_cos + 1j * np.pi * (cos < 0)
     logs = np.empty((order + 1, *phases.shape), log_cos.dtype)
     logs[0] = log_cos
-    ratio, power = -sin / cos, -1.0
+    ratio, power = -sin / cos, np.asarray(-1.0)
     for k in range(1, order + 1):
         power = power * ratio
         np.multiply(power, 1 / k, out=logs[k, ...])

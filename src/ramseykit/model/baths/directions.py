@@ -72,7 +72,7 @@ def _mean(panels: Panels, distances: Array, dimension: int) -> Array:
     else:
         cosines = np.where(whole[..., None], panels.nodes / d[..., None], 0)
         weights = (whole * panels.half / d)[..., None] * WEIGHTS / np.sqrt(1 - cosines**2)
-        total = 2 / np.pi * np.tensordot(panels.values, weights, [(1, 2), (1, 2)])
+        total = 2 / np.pi * np.tensordot(panels.values, weights, ((1, 2), (1, 2)))
 
     row, column = np.nonzero(~whole & (panels.low < d))
     cut, reach = panels[column], distances[row]

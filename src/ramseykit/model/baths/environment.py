@@ -101,4 +101,4 @@ class SpectralEnvironment(_Environment):
             density = environment.spectral_density(w) / np.pi
             return np.array([density * thermal_factor(w, environment.T), density])
         emission, absorption = (np.real(environment.power_spectrum(x)) for x in (w, -w))
-        return np.array([emission + absorption, emission - absorption]) / (2 * np.pi)
+        return np.asarray(np.array([emission + absorption, emission - absorption]) / (2 * np.pi))

@@ -108,4 +108,4 @@ def _positive(name: str, matrix: Array, scale: float = 0.0) -> Array:
     matrix = (matrix + matrix.conj().T) / 2
     if (lowest := np.linalg.eigvalsh(matrix)[0]) < -slack * len(matrix):
         raise ValueError(f"{name} must be positive semidefinite, got eigenvalue {lowest:.3g}")
-    return matrix
+    return np.asarray(matrix)

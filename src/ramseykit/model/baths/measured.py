@@ -119,7 +119,7 @@ class MeasuredSpectrum(SpatialBath):
     def _extensions(self) -> dict[str, Spectrum]:
         """A further decade at each end, with the trend of the last half decade, if that is not too wild."""
         f, density, extensions = self.frequencies, self.densities, {}
-        for name, end, beyond in [("its low end", 0, [0.1, 1]), ("its high end", -1, [1, 10])]:
+        for name, end, beyond in [("its low end", 0, (0.1, 1.0)), ("its high end", -1, (1.0, 10.0))]:
             reach = np.abs(np.log10(f / f[end]))
             near = (reach <= max(0.5, np.sort(reach)[1])) & (density > 0)
             slope = np.polyfit(np.log(f[near] / f[end]), np.log(density[near]), 1)[0] if near.sum() > 1 else 0

@@ -34,7 +34,7 @@ def read_spectrum(
         raise TooLargeError(f"a spectrum may have at most {MAX_ROWS:,} rows, got {len(table.rows):,}")
     chosen = _chosen_columns(table) if columns is None else _checked_columns(columns)
     if table.header and max(chosen) < len(table.header):
-        _require_units(table, *(table.header[column] for column in chosen), units)
+        _require_units(table, table.header[chosen[0]], table.header[chosen[1]], units)
     rows = _data_rows(table, chosen)
     frequencies, densities = numbers_in(rows, chosen, decimal, table.separator).T
     return frequencies, densities, [row.line for row in rows]

@@ -32,7 +32,7 @@ def embedding_weights(n: int) -> Array:
 def raising_elements(n: int) -> Array:
     """<k|J+|k + 1> for k = 0 ... n - 1."""
     k = np.arange(n, dtype=float)
-    return np.sqrt((k + 1) * (n - k))
+    return np.asarray(np.sqrt((k + 1) * (n - k)))
 
 
 def twist_factors(n: int, angle: float) -> Array:

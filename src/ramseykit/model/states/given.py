@@ -49,8 +49,8 @@ class GivenState(State):
         return super().qubit_array() if self.in_qubit_basis is None else self.in_qubit_basis
 
     def __repr__(self) -> str:
-        basis, array = ("Dicke", self.in_dicke_basis) if self.symmetric else ("qubit", self.in_qubit_basis)
-        return f"<{'ket' if np.ndim(array) == 1 else 'density matrix'} of {self.n} qubits, {basis} basis>"
+        basis, array = ("Dicke", self.dicke_array()) if self.symmetric else ("qubit", self.qubit_array())
+        return f"<{'ket' if array.ndim == 1 else 'density matrix'} of {self.n} qubits, {basis} basis>"
 
 
 def as_state(state: "State | Qobj") -> State:

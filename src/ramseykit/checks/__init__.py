@@ -1,0 +1,1 @@
+"""The catalogue of claims, and the paper's figures. Internal: use it through the `ramseykit` command."""

@@ -1,0 +1,1 @@
+"""Checks of the library against outside witnesses, and of its parts against one another."""

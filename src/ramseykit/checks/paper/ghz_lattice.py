@@ -1,0 +1,270 @@
+"""Eqs. 24, A1, A2 and A9-A14: the best time and spacing of a GHZ lattice."""
+
+import math
+
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import lambertw
+
+from ramseykit import analytic
+from ramseykit.checks.check import Check, Order, Printed, grid
+from ramseykit.checks.examples import least, on_lattice
+from ramseykit.checks.paper.estimators import DECAY
+from ramseykit.checks.paper.sums import exact_spatial_function
+from ramseykit.metrology import uncertainty
+from ramseykit.model.states import GHZ
+
+_W = float(lambertw(math.exp(-0.5) / 4).real)  # the printed argument, without the minus sign
+_HUGE = [10**6, 10**20, 10**40]  # these errors fall like powers of log N
+
+
+def _in_log(expected: float, slack: float = 0.1) -> Order:
+    return Order(expected, "n", slack, math.log, "log N")
+
+
+def _lambert_logarithm(n: int) -> float:
+    return math.log(3 * math.pi ** (2 / 3) * n ** (1 / 3))
+
+
+NEXT_LAMBERT_TERM = Order(
+    1, "n", 0.2, lambda n: math.log(log := _lambert_logarithm(n)) / log**2, "log L / L^2"
+)
+_EDGE_TERM = Order(2, "n", 0.1, analytic.asymptotic_spacing, "x")  # Eq. A9 drops a constant beside 1 / x^2
+
+
+def _paper_f(n: int, x: float) -> float:
+    """F_N as the paper uses it, in gamma_GHZ = F_N t^2."""
+    return exact_spatial_function(n, x) / 2
+
+
+def _searched_optimum(n: int, x: float) -> tuple[float, float]:
+    return least(
+        lambda t: uncertainty(on_lattice(GHZ(n), x), t, total_time=2, method="short-time"), 0.01, 0.5
+    )
+
+
+def _valley(n: int) -> tuple[float, float]:
+    """The spacing at which the exact F_N is least, and F_N there. It is least over this range at any N."""
+    scale = 2 * math.pi / (math.log(n) + 3 * math.log(math.log(n)))
+    found = minimize_scalar(
+        lambda x: math.log(analytic.spatial_function_polygamma(n, x)),
+        bounds=(0.6 * scale, 1.1 * scale),
+        options={"xatol": 1e-7 * scale},
+    )
+    return float(found.x), math.exp(found.fun)
+
+
+def _at_asymptotic_spacing(n: int) -> float:
+    return float(analytic.spatial_function_polygamma(n, analytic.asymptotic_spacing(n)))
+
+
+def _least_uncertainty(spatial: float) -> float:
+    """N times the least uncertainty at short times, by a search over time."""
+    return math.sqrt(
+        least(lambda t: analytic.ghz_ratio_variance(1, t, spatial * t**2 / 2, math.pi / 4, 2), 1e-3, 0.3)[1]
+    )
+
+
+def stationary_spacing(n: int) -> float:
+    """The root of the first part of Eq. A10."""
+    return float(
+        math.pi
+        / brentq(lambda v: 8 * n * math.exp(-2 * v) * v**2 * (2 - v) + math.pi**-2, 3, 300, xtol=1e-14)
+    )
+
+
+def _printed_a9(n: int, x: float) -> float:
+    v = math.pi / x
+    return (8 * n * v**4 * math.exp(-2 * v) + 2 * v**2 / math.pi**2) / 6
+
+
+def _printed_a13(n: int) -> float:
+    log = math.log(27 * math.pi**2 * n)
+    m = math.log(math.pi**2 * n) + 3 * math.log(log)
+    return m**2 * (m**2 / log + 0.5) / (6 * math.pi**2)
+
+
+def _simplified_condition(n: int, sign: int) -> float:
+    v = math.pi / stationary_spacing(n)
+    return sign * 8 * math.pi**2 * n * math.exp(-2 * v) * v**3
+
+
+def _lambert_series(log: float, corrected: bool) -> float:
+    """The third term of W_-1(-exp(-log))."""
+    first, second = -log, math.log(log)
+    return second / first if corrected else first / second
+
+
+CHECKS = [
+    Check(
+        "ghz-short-time",
+        "At short times the ratio variance at its best phase is (exp(2 gamma) - 1/2) / (N^2 T t), with "
+        "gamma quadratic.",
+        grid(t=[0.002, 0.004, 0.1]),
+        lambda t: (math.exp(2 * _paper_f(100, 0.43) * t**2) - 0.5) / (100**2 * t),
+        lambda t: uncertainty(on_lattice(GHZ(100)), t, total_time=2) ** 2,
+        0.01,
+        order=Order(4, "t"),
+        equations=("A1",),
+        convention=DECAY,
+    ),
+    Check(
+        "ghz-best-time",
+        "The best time involves W at -exp(-1/2) / 4, and is sqrt(1 + 2W) / (2 sqrt F).",
+        grid(n=[100], x=[0.43]),
+        lambda n, x: analytic.ghz_optimum(n, analytic.spatial_function(n, x)).time,
+        lambda n, x: _searched_optimum(n, x)[0],
+        1e-6,  # a search locates a minimum to the square root of rounding
+        printed=Printed(
+            lambda n, x: math.sqrt(1 + _W / 2) / (2 * math.sqrt(_paper_f(n, x))),
+            r"\frac{\sqrt{1+W(e^{-1/2}/4)/2}}{2\sqrt{F_N}}",
+            r"\frac{\sqrt{1+2W(-e^{-1/2}/4)}}{2\sqrt{F_N}}",
+        ),
+        equations=("A2",),
+    ),
+    Check(
+        "ghz-best-time-text",
+        "The time 1 / (2 sqrt F) in the main text is the standard estimator's best; the ratio estimator's is 21% less.",
+        grid(n=[100], x=[0.43]),
+        lambda n, x: analytic.ghz_optimum(n, analytic.spatial_function(n, x)).time,
+        lambda n, x: _searched_optimum(n, x)[0],
+        1e-6,
+        printed=Printed(
+            lambda n, x: 1 / (2 * math.sqrt(_paper_f(n, x))),
+            r"\frac{1}{2\sqrt{F_N}}",
+            r"\frac{0.7935}{2\sqrt{F_N}}",
+        ),
+        equations=("above 24",),
+    ),
+    Check(
+        "ghz-prefactor",
+        "The prefactor of the least GHZ uncertainty is 1.4808, half the printed 2.96.",
+        grid(n=[100], x=[0.43]),
+        lambda n, x: analytic.ghz_optimum(n, analytic.spatial_function(n, x), total_time=2).uncertainty,
+        lambda n, x: _searched_optimum(n, x)[1],
+        printed=Printed(
+            lambda n, x: 2.96 * _paper_f(n, x) ** 0.25 / n,
+            r"2.96\,\frac{F_N^{1/4}}{N\sqrt{T}}",
+            r"\frac{(1+2w)^{1/4}}{\sqrt{-2w}}\,\frac{F_N^{1/4}}{N\sqrt{T}},\quad w=W(-e^{-1/2}/4)",
+        ),
+        equations=("A2", "above 24"),
+    ),
+    Check(
+        "spatial-function-large-n",
+        "The large-N spatial function needs 16 N in place of 8 N, and the factor kappa_0^2.",
+        [{"n": n, "x": analytic.lambert_spacing(n)} for n in (100, 10**4, 10**5)],
+        analytic.spatial_function_large_n,
+        exact_spatial_function,
+        0.1,
+        order=Order(2, "x", 0.2),
+        printed=Printed(
+            _printed_a9,
+            r"\frac{1}{6}\left[8Nv^4e^{-2v}+\frac{2v^2}{\pi^2}\right],\quad v=\pi/x_0",
+            r"\frac{\kappa_0^2}{6}\left[16Nv^4e^{-2v}+\frac{2v^2}{\pi^2}\right]",
+        ),
+        equations=("A9", "Fig. 6"),
+    ),
+    Check(
+        "stationary-spacing",
+        "The first part of Eq. A10 locates the least F_N. It follows from the corrected Eq. A9.",
+        grid(n=[100, 10**15, 10**25]),
+        stationary_spacing,
+        lambda n: _valley(n)[0],
+        0.01,
+        order=Order(5, "n", 0.3, analytic.lambert_spacing, "x"),
+        equations=("A10",),
+    ),
+    Check(
+        "stationary-sign",
+        "The second part of Eq. A10 has no minus sign.",
+        grid(n=_HUGE),
+        lambda n: _simplified_condition(n, 1),
+        lambda n: 1.0,
+        0.25,
+        order=_in_log(-1, 0.2),
+        printed=Printed(
+            lambda n: _simplified_condition(n, -1),
+            r"-8\pi^2Ne^{-2v}v^3\approx1",
+            r"8\pi^2Ne^{-2v}v^3\approx1",
+        ),
+        equations=("A10",),
+    ),
+    Check(
+        "lambert-spacing",
+        "The Lambert W solution gives the best spacing at large N.",
+        grid(n=_HUGE),
+        analytic.lambert_spacing,
+        lambda n: _valley(n)[0],
+        0.02,
+        order=_in_log(-2, 0.3),
+        equations=("A11",),
+    ),
+    Check(
+        "lambert-series",
+        "The third term in the expansion of W_-1 is L2 / L1.",
+        grid(log=[30.0, 300.0, 600.0]),
+        lambda log: _lambert_series(log, True),
+        lambda log: lambertw(-math.exp(-log), -1).real + log + math.log(log),
+        0.1,
+        order=Order(1, "log", 0.2, lambda log: (math.log(log) - 2) / log, "(L2 - 2) / L1"),
+        printed=Printed(
+            lambda log: _lambert_series(log, False), r"L_1-L_2+\frac{L_1}{L_2}", r"L_1-L_2+\frac{L_2}{L_1}"
+        ),
+        equations=("below A11",),
+    ),
+    Check(
+        "asymptotic-spacing",
+        "The asymptotic spacing needs a factor 1/3. The OAT lattice shares it.",
+        grid(n=_HUGE),
+        analytic.asymptotic_spacing,
+        lambda n: _valley(n)[0],
+        0.06,
+        order=NEXT_LAMBERT_TERM,
+        printed=Printed(
+            lambda n: 2 * math.pi / ((log := _lambert_logarithm(n)) + math.log(log)),
+            r"\frac{2\pi}{L+\log L},\quad L=\log(3\pi^{2/3}N^{1/3})",
+            r"\frac{2\pi}{3(L+\log L)}",
+        ),
+        equations=("A12", "Fig. 6"),
+    ),
+    Check(
+        "least-spatial-function",
+        "In the least F_N the logarithm in the denominator is cubed, and there is a factor kappa_0^2.",
+        grid(n=_HUGE),
+        analytic.least_spatial_function,
+        _at_asymptotic_spacing,
+        0.04,
+        order=_EDGE_TERM,
+        printed=Printed(
+            _printed_a13,
+            r"\frac{M^2}{6\pi^2}\left[\frac{M^2}{l}+\frac{1}{2}\right],\quad l=\log(27\pi^2N),\ M=\log(\pi^2N)+3\log l",
+            r"\frac{\kappa_0^2M^2}{6\pi^2}\left[\frac{M^2}{l^3}+\frac{1}{2}\right]",
+        ),
+        equations=("A13",),
+    ),
+    Check(
+        "ghz-least-uncertainty",
+        "With the corrected prefactor and F_N, Eq. A14 gives N times the least uncertainty.",
+        grid(n=_HUGE),
+        lambda n: n * analytic.ghz_optimum(n, analytic.least_spatial_function(n), total_time=2).uncertainty,
+        lambda n: _least_uncertainty(_at_asymptotic_spacing(n)),
+        0.01,
+        order=_EDGE_TERM,
+        printed=Printed(lambda n: 2.96 * _printed_a13(n) ** 0.25, r"2.96\,F_N^{1/4}", r"1.4808\,F_N^{1/4}"),
+        equations=("A14",),
+    ),
+    Check(
+        "ghz-asymptote",
+        "The scaling sqrt(log N) / N holds. Its constant is smaller, and is approached very slowly.",
+        grid(n=_HUGE),
+        lambda n: n * analytic.ghz_lattice_asymptote(n, total_time=2).uncertainty,
+        lambda n: _least_uncertainty(_valley(n)[1]),
+        0.3,
+        order=Order(1, "n", 0.2, lambda n: math.log(math.log(n)) / math.log(n), "log log N / log N"),
+        printed=Printed(
+            lambda n: 2.96 * math.sqrt(math.log(n)),
+            r"2.96\,\frac{\sqrt{\log N}}{N\sqrt{T}}",
+            r"1.4808\left(\frac{\kappa_0^2}{24\pi^2}\right)^{1/4}\frac{\sqrt{\log N}}{N\sqrt{T}}",
+        ),
+        equations=("24",),
+    ),
+]

@@ -1,0 +1,291 @@
+"""Eqs. 25 and A15-A25: the OAT lattice at short times."""
+
+import math
+
+import numpy as np
+
+from ramseykit import analytic, exact
+from ramseykit.checks.check import Check, Order, Printed, grid
+from ramseykit.checks.examples import classical_oat, collective, least, on_lattice, paper_oat
+from ramseykit.checks.paper.estimators import DECAY
+from ramseykit.checks.paper.ghz_lattice import NEXT_LAMBERT_TERM
+from ramseykit.metrology import Optimum, optimize, uncertainty
+from ramseykit.support.arrays import Array
+
+_SIZES = [10**3, 10**4, 10**5]
+_THIRD = Order(-1 / 3, "n")
+_PHASE = 0.3
+
+
+def _short_time_moments(t: float) -> list[float]:
+    """Eqs. A15-A17 for 30 qubits, with the state's exact Q_0, C_1 and C_2."""
+    n, j, kappa = 30, np.arange(1, 30), 3 * t**2
+    q, c1, c2 = _correlators(n)
+    plus, minus = (
+        np.sum((n - j) * np.exp(2 * sign * kappa * analytic.decay_profile(0.46 * j))) for sign in (1, -1)
+    )
+    seconds = [
+        n / 4 + math.exp(-2 * kappa) * (c1 * plus + sign * math.cos(2 * _PHASE) * c2 * minus)
+        for sign in (1, -1)
+    ]
+    return [math.exp(-kappa) * q * math.cos(_PHASE), math.exp(-kappa) * q * math.sin(_PHASE), *seconds]
+
+
+def _exact_moments(t: float) -> list[float]:
+    m = exact.moments(on_lattice(paper_oat(30), 0.46), t, _PHASE / t)
+    return [m.jx, m.jy, m.var_x + m.jx**2, m.var_y + m.jy**2]
+
+
+def _correlators(n: int, method: str = "exact") -> tuple[float, float, float]:
+    """Q_0, C_1 and C_2, from the moments at t = 0."""
+    sensor = collective(paper_oat(n))
+    m = exact.moments(sensor, 0.0) if method == "exact" else analytic.moments(sensor, 0.0, method=method)
+    xx = m.var_x + m.jx**2
+    return m.jx, (xx + m.var_y - n / 2) / (n * (n - 1)), (xx - m.var_y) / (n * (n - 1))
+
+
+def _printed_c1(n: int) -> float:
+    theta, beta = analytic.oat_angles(n)
+    width = math.exp(-n * theta**2 / 2)
+    return (
+        2 * math.cos(beta) ** 2
+        - (1 + width) * math.sin(beta) ** 2
+        - 2 * width * math.sin(2 * beta) * math.sin(theta / 2)
+    ) / 8
+
+
+def _taylor(n: int, x: float) -> Array:
+    """The coefficients of 1, t^2 and t^4 in the exact Var Jy over the squared one-qubit coherence."""
+    sensor, steps = classical_oat(n, x), np.arange(6.0)
+    times = 0.02 * np.sqrt(steps)
+    own = sensor.coefficients(times).kappa_values[:, 0]
+    return np.asarray(
+        np.polynomial.polynomial.polyfit(steps, exact.moments(sensor, times).var_y * np.exp(own), 5)[:3]
+        / 0.02 ** np.arange(0, 6, 2)
+    )
+
+
+def _near_valley(n: int) -> float:
+    return analytic.asymptotic_spacing(n)
+
+
+def _printed_a4(n: int, x: float) -> float:
+    v, root = math.pi / x, (n / 3) ** (1 / 3)
+    waves = math.exp(-2 * v) * v**6 * ((root**2 - root) / 30 + n / 90)
+    return float(120 * ((root - root**2) / 16 - 1 / (480 * x**2) + waves) + n * 36 / 2)
+
+
+def _searched(n: int, x: float) -> tuple[float, float]:
+    return least(lambda t: analytic.oat_quartic(n, x).uncertainty(t, 2), 1e-3, 0.2)
+
+
+def _printed_optimum(n: int, x: float) -> tuple[float, float]:
+    q = analytic.oat_quartic(n, x)
+    delta = math.sqrt(12 * q.a0 * q.a4 + q.a2**2) - q.a2
+    value = (
+        2**1.25 / 3**0.75 * math.sqrt(q.a2 * delta + 12 * q.a0 * q.a4) / (q.h0 * n * (q.a4 * delta) ** 0.25)
+    )
+    return math.sqrt(delta / 6) / q.a4, value
+
+
+def _best_in_time(n: int, s: float = 3.0) -> Optimum:
+    """At a spacing inside the valley, which is flat to leading order."""
+    return optimize(classical_oat(n, 0.8 * _near_valley(n) * (4 / (s + 1)) ** 0.3, s), "time", total_time=2)
+
+
+def _best_spacing(n: int) -> float:
+    return least(lambda x: analytic.oat_quartic(n, x).a2, 0.1, 0.6)[0]
+
+
+CHECKS = [
+    Check(
+        "oat-short-time-moments",
+        "The short-time moments hold up to the bath phase, which enters like t^3.",
+        grid(t=[0.001, 0.002, 0.1]),
+        _short_time_moments,
+        _exact_moments,
+        0.02,
+        order=Order(3, "t"),
+        equations=("A15", "A16", "A17"),
+        convention=DECAY,
+    ),
+    Check(
+        "oat-mean-spin",
+        "The exponent of Q_0 is negative.",
+        grid(n=_SIZES),
+        lambda n: _correlators(n, "large-n")[0],
+        lambda n: _correlators(n)[0],
+        1e-3,
+        order=Order(-4 / 3, "n"),
+        printed=Printed(
+            lambda n: n / 2 * math.exp(n * paper_oat(n).theta ** 2 / 8),
+            r"\frac{N}{2}e^{N\theta^2/8}",
+            r"\frac{N}{2}e^{-N\theta^2/8}",
+        ),
+        equations=("A18",),
+    ),
+    Check(
+        "oat-c1",
+        "In C_1 the second term is added, and the last decays with N theta^2 / 8.",
+        grid(n=_SIZES),
+        lambda n: _correlators(n, "large-n")[1],
+        lambda n: _correlators(n)[1],
+        1e-3,
+        order=Order(-4 / 3, "n"),
+        printed=Printed(
+            _printed_c1,
+            r""
+            r"\frac{1}{8}\left[2\cos^2\beta-(1+e^{-N\theta^2/2})\sin^2\beta-2e^{-N\theta^2/2}\sin2\beta\,\sin\frac{\theta}{2}\right]",
+            r""
+            r"\frac{1}{8}\left[2\cos^2\beta+(1+e^{-N\theta^2/2})\sin^2\beta-2e^{-N\theta^2/8}\sin2\beta\,\sin\frac{\theta}{2}\right]",
+        ),
+        equations=("A19",),
+    ),
+    Check(
+        "oat-c2",
+        "C_2 holds at large N.",
+        grid(n=_SIZES),
+        lambda n: _correlators(n, "large-n")[2],
+        lambda n: _correlators(n)[2],
+        1e-3,
+        order=Order(-4 / 3, "n"),
+        equations=("A20",),
+    ),
+    Check(
+        "oat-quartic",
+        "With the corrected a_4, the quartic gives the uncertainty near its minimum, under classical noise.",
+        grid(n=_SIZES),
+        lambda n: analytic.oat_quartic(n, _near_valley(n)).uncertainty(
+            analytic.oat_lattice_asymptote(n).time
+        ),
+        lambda n: uncertainty(classical_oat(n, _near_valley(n)), analytic.oat_lattice_asymptote(n).time),
+        0.15,
+        order=_THIRD,
+        equations=("A22",),
+    ),
+    Check(
+        "oat-a0-a2",
+        "a_0 and a_2 are Taylor coefficients of Var Jy over the squared one-qubit coherence.",
+        grid(n=_SIZES),
+        lambda n: [(q := analytic.oat_quartic(n, _near_valley(n))).a0, q.a2],
+        lambda n: _taylor(n, _near_valley(n))[:2],
+        0.02,
+        order=Order(-2 / 3, "n"),
+        equations=("below A22",),
+    ),
+    Check(
+        "oat-a4",
+        "a_4 has N Gamma^2 / 8, and its last term is -N / 90.",
+        grid(n=_SIZES),
+        lambda n: analytic.oat_quartic(n, _near_valley(n)).a4,
+        lambda n: _taylor(n, _near_valley(n))[2],
+        0.002,
+        order=Order(-1, "n"),
+        printed=Printed(
+            lambda n: _printed_a4(n, _near_valley(n)),
+            r"\frac{N}{2}\Gamma(s+1)^2+\ldots+\Gamma(s+3)\,v^6e^{-2v}\left(\ldots+\frac{N}{90}\right)",
+            r"\frac{N}{8}\Gamma(s+1)^2+\ldots+\Gamma(s+3)\,v^6e^{-2v}\left(\ldots-\frac{N}{90}\right)",
+        ),
+        equations=("below A22",),
+    ),
+    Check(
+        "oat-best-time",
+        "In the best time, a_4 belongs under the square root.",
+        grid(n=[10**6], x=[0.3]),
+        lambda n, x: analytic.oat_quartic(n, x).optimum().time,
+        lambda n, x: _searched(n, x)[0],
+        1e-6,  # a search locates a minimum to the square root of rounding
+        printed=Printed(
+            lambda n, x: _printed_optimum(n, x)[0],
+            r"\frac{\sqrt{\Delta}}{\sqrt{6}\,a_4}",
+            r"\sqrt{\frac{\Delta}{6a_4}}",
+        ),
+        equations=("A23",),
+    ),
+    Check(
+        "oat-least-uncertainty",
+        "The least uncertainty counts h_0 = N / 2 twice.",
+        grid(n=[10**6], x=[0.3]),
+        lambda n, x: [analytic.oat_quartic(n, x).optimum(2).uncertainty, _printed_optimum(n, x)[1] * n / 2],
+        lambda n, x: [_searched(n, x)[1]] * 2,
+        printed=Printed(
+            lambda n, x: [_printed_optimum(n, x)[1]] * 2,
+            r"\frac{2^{5/4}}{3^{3/4}}\frac{[a_2\Delta+12a_0a_4]^{1/2}}{h_0N\,[a_4\Delta]^{1/4}}",
+            r"\frac{2^{5/4}}{3^{3/4}}\frac{[a_2\Delta+12a_0a_4]^{1/2}}{N\,[a_4\Delta]^{1/4}}",
+        ),
+        equations=("A24",),
+    ),
+    Check(
+        "oat-spacing",
+        "The spacing with the least a_2 is the corrected Eq. A12; the printed form is its reciprocal, "
+        "up to a constant.",
+        grid(n=[100, 10**9, 10**12]),
+        analytic.asymptotic_spacing,
+        _best_spacing,
+        0.1,
+        order=NEXT_LAMBERT_TERM,
+        printed=Printed(
+            lambda n: -2 * math.pi / 3 * math.log(math.log(z := 3 * math.pi ** (2 / 3) * n ** (1 / 3)) / z),
+            r"-\frac{2\pi}{3}\log\frac{L}{e^L},\quad L=\log(3\pi^{2/3}N^{1/3})",
+            r"\frac{2\pi}{3(L+\log L)}",
+        ),
+        equations=("below A24", "Fig. 7"),
+    ),
+    Check(
+        "oat-leading-coefficients",
+        "The leading coefficients are those of the expansion below Eq. A22, with other powers of 2 than printed.",
+        grid(n=_SIZES),
+        lambda n: [(q := analytic.oat_leading_quartic(n)).a0, q.a2, q.a4],
+        lambda n: _taylor(n, _near_valley(n)),
+        0.5,
+        order=_THIRD,
+        printed=Printed(
+            lambda n: [
+                3 ** (2 / 3) / 2 ** (7 / 3) * n ** (1 / 3),
+                3 ** (1 / 3) / 2 ** (5 / 3) * 6 * n ** (2 / 3),
+                36 * n / 4,
+            ],
+            r"\frac{3^{2/3}N^{1/3}}{2^{7/3}},\ \frac{3^{1/3}\Gamma N^{2/3}}{2^{5/3}},\ \frac{\Gamma^2N}{4}",
+            r"\frac{3^{2/3}N^{1/3}}{8},\ \frac{3^{1/3}\Gamma N^{2/3}}{4},\ \frac{\Gamma^2N}{8}",
+        ),
+        equations=("above A25",),
+    ),
+    Check(
+        "oat-asymptote",
+        "Under classical noise N^(-3/4) holds for s = 2 to 5, with the prefactor sqrt(8/3) Gamma(s + 1)^(1/4).",
+        grid(s=[2, 3, 4, 5], n=[10**3, 10**4]),
+        lambda s, n: analytic.oat_lattice_asymptote(n, s, total_time=2).uncertainty,
+        lambda s, n: _best_in_time(n, s).uncertainty,
+        0.1,
+        order=_THIRD,
+        printed=Printed(
+            lambda s, n: math.gamma(s + 1) ** 0.25 * n**-0.75 / math.sqrt(3),
+            r"\frac{1}{\sqrt{3T}}\,\Gamma(s+1)^{1/4}N^{-3/4}",
+            r"\sqrt{\frac{8}{3T}}\,\Gamma(s+1)^{1/4}N^{-3/4}",
+        ),
+        equations=("25", "A25", "Fig. 4"),
+    ),
+    Check(
+        "oat-fitted-prefactor",
+        "The prefactor grows with s like the fourth root of Gamma(s + 1), not in proportion to it; here s = 5.",
+        grid(n=[10**3, 10**4]),
+        lambda n: math.sqrt(8 / 3) * math.gamma(6) ** 0.25,
+        lambda n: _best_in_time(n, 5).uncertainty * n**0.75,
+        0.1,
+        order=_THIRD,
+        printed=Printed(
+            lambda n: math.gamma(6) / math.sqrt(3), r"\Gamma(s+1)/\sqrt{3}", r"\sqrt{8/3}\,\Gamma(s+1)^{1/4}"
+        ),
+        equations=("below 25",),
+    ),
+    Check(
+        "oat-asymptotic-time",
+        "The best time is 3^(-1/3) Gamma(s + 1)^(-1/2) N^(-1/6).",
+        grid(n=_SIZES),
+        lambda n: analytic.oat_lattice_asymptote(n).time,
+        lambda n: _best_in_time(n).time,
+        0.2,
+        order=_THIRD,
+        equations=("below A25",),
+    ),
+]

@@ -1,0 +1,106 @@
+"""`ramseykit optimize` and `ramseykit budget`."""
+
+import argparse
+from pathlib import Path
+
+import ramseykit as rk
+from ramseykit.cli.outputs import STANDARD_OUTPUT, require_writable, write_output
+from ramseykit.cli.sensors import add_sensor_arguments, sensor_from
+from ramseykit.support.documents import document_text
+from ramseykit.support.files import write_atomically
+
+OPTIMUM_FORMAT = 1
+
+
+def add_optimize_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `optimize`."""
+    parser.description = (
+        "Minimise a sensor's uncertainty. Example: ramseykit optimize --state oat --qubits 1000"
+    )
+    add = parser.add_argument
+    add(
+        "--over",
+        nargs="+",
+        metavar="NAME",
+        help="any of time, spacing, theta, beta (default: time and spacing, unless given)",
+    )
+    add("--time", type=float, help="the time of one shot, if it is not optimised")
+    add("--total-time", type=float, default=1.0, help="the whole budget (default: 1)")
+    add("--estimator", choices=["ratio", "ratio-atan2", "standard"], default="ratio", help="default: ratio")
+    add(
+        "--method",
+        choices=["exact", "cumulant", "classical", "short-time", "large-n"],
+        default="exact",
+        help="default: exact",
+    )
+    add("--rtol", type=float, help="tolerance of the exact moments")
+    add(
+        "--json",
+        metavar="FILE",
+        nargs="?",
+        const=STANDARD_OUTPUT,
+        help="write the result as JSON (default: print it)",
+    )
+    add_sensor_arguments(parser)
+    parser.set_defaults(run=_optimize)
+
+
+def add_budget_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of `budget`."""
+    parser.description = (
+        "Show the error and the speed of each rung of the analytic ladder, for one sensor and time."
+    )
+    parser.add_argument("--time", type=float, required=True, help="the time of one shot")
+    parser.add_argument("--plot", metavar="FILE", help="also write a plot, as PNG, SVG or PDF")
+    add_sensor_arguments(parser)
+    parser.set_defaults(run=_budget)
+
+
+def _optimize(options: argparse.Namespace) -> int:
+    require_writable(options.json, reading=options.path)
+    if options.over:
+        over = [name for names in options.over for name in names.split(",")]
+    else:
+        over = ["time"] * (options.time is None) + ["spacing"] * (
+            options.geometry == "lattice" and options.spacing is None
+        )
+    sensor = sensor_from(options, "spacing" in over)
+    best = rk.optimize(
+        sensor,
+        over,
+        options.estimator,
+        options.total_time,
+        t=options.time,
+        method=options.method,
+        rtol=options.rtol,
+    )
+    if options.json != STANDARD_OUTPUT:
+        print(best)
+    if options.json:
+        asked = {name: getattr(options, name) for name in ("state", "estimator", "total_time", "method")}
+        found = {name: getattr(best, name) for name in ("spacing_range", "at_bound", "notes")}
+        content = {
+            "uncertainty": best.uncertainty,
+            **best.parameters,
+            **found,
+            "over": over,
+            "qubits": sensor.n,
+            **asked,
+        }
+        write_output(
+            options.json, document_text("optimum", OPTIMUM_FORMAT, content | {"sensor": repr(best.sensor)})
+        )
+    return 0
+
+
+def _budget(options: argparse.Namespace) -> int:
+    require_writable(options.plot, reading=options.path)
+    budget = rk.error_budget(sensor_from(options), options.time)
+    print(budget)
+    if options.plot:
+        from ramseykit.report.drawing import as_image, budget_canvas
+
+        write_atomically(
+            options.plot, as_image(budget_canvas(budget), Path(options.plot).suffix[1:] or "png")
+        )
+    return 0
