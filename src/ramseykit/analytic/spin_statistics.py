@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ramseykit.model.states import CSS, OAT, State
 from ramseykit.support.arrays import Array
 from ramseykit.support.precision import Precise, mp

@@ -2,7 +2,7 @@
 
 import numpy as np
 import qutip
-from scipy.sparse.linalg import expm_multiply
+from scipy.special import jv
 
 from ramseykit import exact, solvers
 from ramseykit.checks.check import Check, grid
@@ -24,14 +24,18 @@ _WITH_MODES = [
 
 
 def _by_sparse_rotation(n: int) -> Array:
-    """The OAT state, with binomials from SciPy and the rotation by Krylov steps on QuTiP's Jx."""
+    """The OAT state, with binomials from SciPy and the rotation as a Chebyshev series in QuTiP's Jx."""
     from scipy.stats import binom
 
     state, k = OAT(n), np.arange(n + 1)
-    twisted = np.sqrt(binom.pmf(k, n, 0.5)) * np.exp(-0.5j * state.theta * (n / 2 - k) ** 2)
-    return np.asarray(
-        expm_multiply(-1j * state.beta * qutip.jmat(n / 2, "x", dtype="csr").data.as_scipy(), twisted)
-    )
+    jx = qutip.jmat(n / 2, "x", dtype="csr").data.as_scipy() / (n / 2)
+    weights = jv(np.arange(n + 200), state.beta * n / 2)
+    previous = np.sqrt(binom.pmf(k, n, 0.5)) * np.exp(-0.5j * state.theta * (n / 2 - k) ** 2)
+    total, current = weights[0] * previous, -1j * (jx @ previous)
+    for weight in weights[1:]:
+        total += 2 * weight * current
+        previous, current = current, previous - 2j * (jx @ current)
+    return np.asarray(total)
 
 
 def _correlators_by_qutip(n: int, theta: float, beta: float) -> list[complex]:
@@ -60,18 +64,14 @@ CHECKS = [
         lambda n, theta, beta: solvers.reference_ket([n + 1], theta, beta),
         measure="largest",
     ),
-    *(
-        Check(
-            f"oat-amplitudes-{n}",
-            f"Dicke amplitudes are right at N = {n:,}, where binomials overflow.",
-            grid(n=[n]),
-            lambda n: OAT(n).dicke_array(),
-            _by_sparse_rotation,
-            1e-10,  # N rounding errors in each of N / 2 radians
-            measure="largest",
-            full=n > 2000,
-        )
-        for n in (1500, 10_000)
+    Check(
+        "oat-amplitudes-10000",
+        "Dicke amplitudes are right at N = 10,000, far past where binomials overflow.",
+        grid(n=[10_000]),
+        lambda n: OAT(n).dicke_array(),
+        _by_sparse_rotation,
+        1e-10,  # a rounding error from each of N terms
+        measure="largest",
     ),
     Check(
         "oat-correlators",

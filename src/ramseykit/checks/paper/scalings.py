@@ -18,8 +18,6 @@ from ramseykit.model.geometry import Collective
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import CSS, GHZ
 
-_SEARCH = 1e-5  # drift of an exponent, from the optimiser's own tolerance
-
 
 def local_exponent(least_uncertainty: Callable[[int], float], n: int) -> float:
     """The slope of log uncertainty against log N."""
@@ -54,12 +52,11 @@ def _scaling(
         f"scaling-{name}",
         claim,
         grid(n=sizes),
-        measured,
         expected,
+        measured,
         tolerance,
         order=order,
         equations=(figure,),
-        drift=_SEARCH,
         full=full,
     )
 
