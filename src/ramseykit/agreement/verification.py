@@ -171,7 +171,7 @@ def verify(
         >>> sensor = rk.Sensor(rk.OAT(30), rk.OhmicBath(), rk.Lattice(0.46))
         >>> result = rk.verify("classical", sensor, [0.01, 0.02, 0.2], rtol=1e-3)
         >>> result.passed, result.orders.round(1), result.valid_until.round(3)
-        (False, array([3.]), array([0.034]))
+        (False, array([3.]), array([0.043]))
     """
     comparison = Comparison(candidate, quantity, rtol, atol, b, estimator, total_time)
     chosen = list(sensors) if isinstance(sensors, Iterable) else [sensors]

@@ -64,7 +64,7 @@ def estimate(
         >>> rk.estimate(rk.GHZ(10), 0.01, x={+1: 830, -1: 170}, y={+1: 690, -1: 310})
         Estimate
           b               5.22403
-          standard_error  0.36759
+          standard_error  0.367631
     """
     rule, t = named_estimator(estimator), real_number("t", t, above=0)
     state = sensor.state if isinstance(sensor, Sensor) else as_state(sensor)

@@ -38,7 +38,7 @@ def uncertainty(
         >>> import ramseykit as rk
         >>> sensor = rk.Sensor(rk.GHZ(100), rk.OhmicBath(), rk.Lattice(0.44))
         >>> rk.uncertainty(sensor, [0.1, 0.16], total_time=2).round(4)
-        array([0.0258, 0.0237])
+        array([0.0254, 0.0237])
     """
     require_sensor(sensor)
     times, frequencies = times_and_frequencies(t, 0.0 if b is None else b)

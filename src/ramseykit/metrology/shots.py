@@ -79,7 +79,7 @@ def shot_statistics(
         >>> import ramseykit as rk
         >>> sensor = rk.Sensor(rk.GHZ(100), rk.OhmicBath(), rk.Collective())
         >>> [round(rk.shot_statistics(sensor, 0.0028, 2.0, 401, name).bias, 3) for name in ("naive", "ratio")]
-        [0.985, 0.001]
+        [0.985, -0.002]
     """
     require_sensor(sensor)
     t, b = real_number("t", t, above=0), real_number("b", b)

@@ -32,7 +32,6 @@ def drawn(figure: Figure) -> Canvas:
         ax.legend(
             fontsize=8,
             loc="lower left" if panel.inset or len(panel.curves) > 6 else "best",
-            ncols=1 + (len(panel.curves) > 9),
         )
         if panel.inset:
             low, high = ax.get_ylim()
@@ -45,7 +44,7 @@ def drawn(figure: Figure) -> Canvas:
 
 def _draw(panel: Panel, ax: Axes, size: int = 10) -> None:
     for curve in panel.curves:
-        ax.plot(curve.x, curve.y, curve.style, label=curve.label, markersize=5)
+        ax.plot(curve.x, curve.y, curve.style, label=curve.label if curve.in_legend else None, markersize=5)
     ax.set(xscale="log" if "x" in panel.log else "linear", yscale="log" if "y" in panel.log else "linear")
     ax.set_title(panel.title, fontsize=size, pad=3)
     ax.set_xlabel(panel.x_label, fontsize=size, labelpad=1)

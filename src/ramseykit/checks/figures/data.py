@@ -14,6 +14,7 @@ class Curve:
     x: ArrayLike
     y: ArrayLike
     style: str = "-"
+    in_legend: bool = True
 
 
 @dataclass(frozen=True)

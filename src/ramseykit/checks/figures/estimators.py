@@ -44,7 +44,7 @@ def bias(full: bool) -> Figure:
 def ratio_estimator(full: bool) -> Figure:
     """Fig. 2."""
     sensor, tau = collective(GHZ(_N)), 0.0028
-    b = np.linspace(-1, 1, 160) * np.pi / (_N * tau)
+    b = np.linspace(-0.75, 1.25, 160) * np.pi / (_N * tau)
     few, many = ([shot_statistics(sensor, tau, x, shots) for x in b] for shots in (30, _SHOTS))
     means = [
         Curve("unlimited shots", b, np.arctan(np.tan(_N * b * tau)) / (_N * tau), "C7-"),

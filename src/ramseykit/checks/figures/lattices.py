@@ -103,7 +103,11 @@ def ohmicities(full: bool) -> Figure:
     for s in range(6) if full else [3]:
         oat.append(
             Curve(
-                f"s = {s}, quantum", sizes, [oat_optimum(n, "exact", s).uncertainty for n in sizes], f"C{s}x"
+                f"s = {s}, quantum",
+                sizes,
+                [oat_optimum(n, "exact", s).uncertainty for n in sizes],
+                f"C{s}x",
+                s == 3,
             )
         )
     oat.append(

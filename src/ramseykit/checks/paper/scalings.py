@@ -114,7 +114,7 @@ CHECKS = [
     _scaling(
         "ghz-s1",
         "For s = 1, GHZ on a lattice scales as (log N)^(3/4) / N, the small loss that Fig. 5 shows.",
-        [100, 1000],
+        [100, 1000, 10**4],
         _with_logarithm(3 / 4),
         lambda n: _ghz(n, 1),
         0.1,
