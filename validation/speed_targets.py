@@ -28,14 +28,18 @@ def peak_bytes(function, *arguments, **options):
 
 
 def mesolve_seconds(sensor, t, basis):
-    """The solve time alone, at the loosest tolerance that brings every entry within ACCURACY of the largest."""
+    """The solve time alone, with the default integrator and with the one that is quickest here."""
     equation = rk.solvers.MasterEquation.from_sensor(sensor, B, basis)
     wanted = (rk.exact.dicke_matrix if basis == "dicke" else rk.exact.density_matrix)(sensor, t, B).full()
-    for rtol in 10.0 ** np.arange(-8, -14, -1):
-        result = equation.solve(t, rtol)
-        if np.abs(result.final_state.full() - wanted).max() <= ACCURACY * np.abs(wanted).max():
-            return result.stats["run time"]
-    raise RuntimeError("mesolve does not reach the accuracy")
+
+    def at_loosest_tolerance(method):
+        for rtol in 10.0 ** np.arange(-7, -14, -1):
+            result = equation.solve(t, rtol, method)
+            if np.abs(result.final_state.full() - wanted).max() <= ACCURACY * np.abs(wanted).max():
+                return result.stats["run time"]
+        raise RuntimeError(f"{method} does not reach the accuracy")
+
+    return {"mesolve": at_loosest_tolerance("adams"), "mesolve with dop853": at_loosest_tolerance("dop853")}
 
 
 def lattice(n, spacing=0.43):
@@ -66,11 +70,13 @@ def megabytes(size):
 def targets():
     dicke = rk.Sensor(rk.OAT(400), BATH, rk.Collective())
     ours = fastest(rk.exact.dicke_matrix, dicke, 0.02, B, repeats=50)
-    yield faster("Dicke state, N = 400, against mesolve", ours, mesolve_seconds(dicke, 0.02, "dicke"), 1000)
+    for solver, seconds in mesolve_seconds(dicke, 0.02, "dicke").items():
+        yield faster(f"Dicke state, N = 400, against {solver}", ours, seconds, 1000)
 
     mesolve = mesolve_seconds(lattice(10), 0.3, "qubit")
     ours = fastest(rk.exact.density_matrix, lattice(10), 0.3, B, repeats=20)
-    yield faster("qubit-basis state, N = 10, against mesolve", ours, mesolve, 1000)
+    for solver, seconds in mesolve.items():
+        yield faster(f"qubit-basis state, N = 10, against {solver}", ours, seconds, 1000)
 
     twelve = (rk.exact.density_matrix, lattice(12), 0.3, B)
     state = fastest(*twelve)
@@ -81,7 +87,7 @@ def targets():
 
     small, large = ((rk.exact.moments, lattice(n, 0.25), 0.02) for n in (10**5, 10**6))
     million = fastest(*large, rtol=ACCURACY)
-    yield faster("lattice moments, N = 1e6, against that mesolve", million, mesolve, 5)
+    yield faster("lattice moments, N = 1e6, against the quicker of those", million, min(mesolve.values()), 5)
     yield at_most("their time, against N = 1e5", million, fastest(*small, rtol=ACCURACY), 12)
     peaks = (peak_bytes(*call, rtol=ACCURACY) for call in (large, small))
     yield at_most("their peak memory, against N = 1e5", *peaks, 12, megabytes)

@@ -1,5 +1,6 @@
 """The dephased state as a density matrix."""
 
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ from ramseykit.support.memory import require_memory
 if TYPE_CHECKING:
     from qutip import Qobj
 
+_RUN_QUBITS = 3
 _BLOCK = 2**15  # entries finished at a time, while they are still in cache
 
 
@@ -38,13 +40,16 @@ def density_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
     has_phi_1 = drift.any()
 
     # gamma depends only on a - c, so 3^N exponentials serve all 4^N entries.
-    decays = _decay_by_difference(coefficients.kappa)
-    ternary = ((spins + 0.5) @ 3.0 ** np.arange(n - 1, -1, -1)).astype(np.intp)
-    columns = ternary[0] - ternary
+    # They are laid out in runs over the last qubits of c, because copying runs beats picking entries.
+    low = min(n, _RUN_QUBITS)
+    by_part = _decay_by_difference(coefficients.kappa).reshape(-1, 3**low)
+    runs = np.ascontiguousarray(by_part[:, _differences(low, np.arange(2**low))]).reshape(-1, 2**low)
+    high_parts, low_parts = np.divmod(np.arange(2**n), 2**low)
 
     rho = np.empty((2**n, 2**n), complex)
     for rows in _row_blocks(len(rho)):
-        _fill(rho, rows, initial, phases, decays.take(ternary[rows, None] + columns))
+        chosen = (_differences(n - low, high_parts[rows]) << low) + low_parts[rows, None]
+        _fill(rho, rows, initial, phases, runs.take(chosen, axis=0).reshape(len(chosen), -1))
         if has_phi_1:
             rho[rows] *= np.exp(1j * (drift[rows] @ spins.T))
     return _as_qobj(_with_populations(rho, initial), [2] * n)
@@ -95,6 +100,17 @@ def _decay_by_difference(kappa: Array) -> Array:
     exponent -= np.einsum("an,an->a", left @ kappa[:half, :half], left)[:, None] / 2
     exponent -= np.einsum("an,an->a", right @ kappa[half:, half:], right) / 2
     return np.asarray(np.exp(exponent, out=exponent).ravel())
+
+
+def _differences(n: int, rows: Array) -> Array:
+    """The place of a - c in ternary order, for the given states a of `n` qubits and every c."""
+    digits = _ternary(n)
+    return np.asarray(digits[rows, None] + (digits[0] - digits))
+
+
+@cache
+def _ternary(n: int) -> Array:
+    return np.asarray((spin_values(n) + 0.5) @ 3.0 ** np.arange(n - 1, -1, -1), np.intp)
 
 
 def _row_blocks(size: int) -> list[slice]:

@@ -54,20 +54,25 @@ class MasterEquation:
         for distance in np.unique(distances[np.isfinite(distances)]):
             pairs = [(spins[i], spins[j]) for i, j in np.argwhere(distances == distance)]
             rate = _rate(bath, float(distance))
-            decay: qutip.Qobj = sum(qutip.lindblad_dissipator(left, right) for left, right in pairs)
+            decay = sum(qutip.lindblad_dissipator(left, right) for left, right in pairs)
             twist = qutip.liouvillian(sum(left @ right for left, right in pairs))
-            terms.append([decay.to("csr"), _part(rate, lambda value: 2 * value.real)])
-            terms.append([twist.to("csr"), _part(rate, lambda value: value.imag)])
+            terms.append([_diagonal(decay), _part(rate, lambda value: 2 * value.real)])
+            terms.append([_diagonal(twist), _part(rate, lambda value: value.imag)])
         return cls(qutip.QobjEvo(terms), as_density(sensor.state.to_qobj(basis)))
 
-    def solve(self, t: float, rtol: float = 1e-12) -> qutip.solver.Result:
+    def solve(self, t: float, rtol: float = 1e-12, method: str = "adams") -> qutip.solver.Result:
         """Run `mesolve` to time `t`. The state is `.final_state` and the solve time `.stats["run time"]`."""
         rtol = real_number("rtol", rtol, above=0)
         atol = rtol * np.abs(self.initial.diag()).max() / 100
-        options = {"rtol": rtol, "atol": atol, "nsteps": 10**6, "normalize_output": False}
+        options = {"method": method, "rtol": rtol, "atol": atol, "nsteps": 10**6, "normalize_output": False}
         return qutip.mesolve(
             self.liouvillian, self.initial, [0, real_number("t", t, at_least=0)], options=options
         )
+
+
+def _diagonal(generator: qutip.Qobj) -> qutip.Qobj:
+    """Pure dephasing has a diagonal generator, and QuTiP is quickest with it stored as one."""
+    return qutip.Qobj(qutip.data.diag["dia"](generator.data.as_scipy().diagonal(), 0), dims=generator.dims)
 
 
 def _distances(sensor: Sensor) -> Array:

@@ -1,5 +1,7 @@
 """Two questions that the paper leaves open."""
 
+import warnings
+
 import numpy as np
 
 from ramseykit.checks.examples import best_lattice, on_lattice, paper_oat
@@ -63,7 +65,10 @@ def real_noise(full: bool) -> Figure:
     def gain(state: State, bath: OhmicBath) -> float:
         apart = optimize(Sensor(state, bath, Independent()), "time")
         bounds = {"spacing": (0.15, 8.0) if bath.s > 1 else (0.15, 1e3)}
-        return apart.uncertainty / optimize(Sensor(state, bath, Lattice(1)), bounds=bounds).uncertainty
+        with warnings.catch_warnings(
+            action="ignore", category=UserWarning
+        ):  # no gain means a spacing on its bound
+            return apart.uncertainty / optimize(Sensor(state, bath, Lattice(1)), bounds=bounds).uncertainty
 
     panels = [
         Panel(
