@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -92,3 +93,22 @@ def test_a_better_later_time_is_pointed_out():
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         rk.optimize(collective(rk.GHZ(3)), **options)
+
+
+@pytest.mark.parametrize("state", [rk.GHZ(100), rk.CSS(5)], ids=repr)
+def test_weak_noise_that_levels_off_has_no_optimum_among_its_echoes(state):
+    sensor = rk.Sensor(state, rk.OhmicBath(alpha=0.1), rk.Lattice(2))
+    with pytest.warns(UserWarning, match="no optimum exists"):
+        best = rk.optimize(sensor, total_time=2)
+    scanned = [
+        rk.uncertainty(replace(sensor, geometry=rk.Lattice(x)), 1, total_time=2)
+        for x in np.geomspace(0.1, 9, 50)
+    ]
+    assert best.time == 1
+    assert best.uncertainty <= min(scanned)
+
+
+def test_a_minimum_beyond_the_budget_is_given_as_a_scale():
+    best = rk.optimize(rk.Sensor(rk.CSS(4), rk.WhiteNoise(1e-3), rk.Independent()), estimator="standard")
+    assert best.time == pytest.approx(500, rel=1e-6)
+    assert "longer than total_time" in best.notes[0]

@@ -16,8 +16,10 @@ HOSTILE = '</p><script>document.title = "taken"</script><img src=x>'
 
 # Appended to the page: works the filters as a reader would, and writes down what it saw.
 PROBE = """<script>addEventListener("load", () => {
-  const visible = () => [...document.querySelectorAll("article")].filter(a => a.offsetHeight).map(a => a.dataset.verdict);
-  const seen = {all: visible(), title: document.title, broken: [...document.images].filter(i => !i.naturalWidth).length};
+  const visible = () => [...document.querySelectorAll("article")].filter(a => a.offsetHeight)
+    .map(a => a.dataset.verdict);
+  const seen = {all: visible(), title: document.title};
+  seen.broken = [...document.images].filter(i => !i.naturalWidth).length;
   document.querySelector('[data-show="erratum"]').click();
   seen.errata = visible();
   const search = document.getElementById("search");

@@ -4,11 +4,13 @@ import math
 import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ramseykit import analytic, exact
+from ramseykit.exact.dispatch import default_tolerance
 from ramseykit.metrology import uncertainty
 from ramseykit.metrology.estimators import named_estimator
 from ramseykit.model.moments import QUANTITIES, Moments
@@ -29,22 +31,24 @@ class Case:
     Attributes:
         sensor: The sensor.
         t: The time.
+        reference: The exact value. NaN for a matrix.
+        reference_error: Its own relative error, where that is known.
+        reference_seconds: Time taken by the exact engine.
+        problem: Why the candidate gave no usable value, if so.
         error: Relative error, or trace distance. Infinite if the candidate gave no usable value.
         candidate: Its value. NaN for a matrix.
-        reference: The exact value. NaN for a matrix.
-        problem: Why the candidate gave no usable value, if so.
         candidate_seconds: Time taken by the candidate.
-        reference_seconds: Time taken by the exact engine.
     """
 
     sensor: Sensor
     t: float
-    error: float
-    candidate: float
     reference: float
-    problem: str
-    candidate_seconds: float
+    reference_error: float
     reference_seconds: float
+    problem: str
+    error: float = math.inf
+    candidate: float = math.nan
+    candidate_seconds: float = math.nan
 
     def __str__(self) -> str:
         values = (
@@ -83,23 +87,20 @@ class Comparison:
         """Evaluate both. Whatever goes wrong in the candidate fails this case only."""
         (wanted, rounding), reference_seconds = timed(self.reference, sensor, t)
         exact_value = math.nan if wanted.ndim else float(wanted)
+        noise = rounding / abs(exact_value) if rounding and exact_value else 0.0
+        case = partial(
+            Case, sensor, t, reference=exact_value, reference_error=noise, reference_seconds=reference_seconds
+        )
         try:
             returned, seconds = timed(self.call, sensor, t)
             got = self.as_array(returned, wanted.shape)
         except Exception as error:
-            problem = f"{type(error).__name__}: {error}"
-            return Case(sensor, t, math.inf, math.nan, exact_value, problem, math.nan, reference_seconds)
-        problem = "the candidate returned NaN" if np.isnan(got).any() else ""
-        value = math.nan if got.ndim else float(got.real)
-        return Case(
-            sensor,
-            t,
-            self.error(got, wanted, rounding),
-            value,
-            exact_value,
-            problem,
-            seconds,
-            reference_seconds,
+            return case(problem=f"{type(error).__name__}: {error}")
+        return case(
+            error=self.error(got, wanted, rounding),
+            candidate=math.nan if got.ndim else float(got.real),
+            problem="the candidate returned NaN" if np.isnan(got).any() else "",
+            candidate_seconds=seconds,
         )
 
     def call(self, sensor: Sensor, t: float) -> Any:
@@ -116,9 +117,10 @@ class Comparison:
         if self.quantity in MATRICES:
             return getattr(exact, self.quantity)(sensor, t, b).data.as_ndarray(), 0.0
         # The reference must be finer than the test, or the test would blame the candidate for it.
-        rtol = max(self.rtol / 4, 1e-10) if sensor.n > 2000 and self.rtol < 4e-6 else None
+        rtol = finer if (finer := max(self.rtol / 4, 1e-10)) < default_tolerance(sensor.state) else None
         if self.quantity == "uncertainty":
-            return np.asarray(uncertainty(sensor, t, self.b, self.estimator, self.total_time, rtol=rtol)), 0.0
+            value = uncertainty(sensor, t, self.b, self.estimator, self.total_time, rtol=rtol)
+            return np.asarray(value), value * (rtol or default_tolerance(sensor.state)) / 2
         found = exact.moments(sensor, t, b, rtol=rtol)
         return np.asarray(getattr(found, self.quantity)), getattr(found.error, self.quantity)
 

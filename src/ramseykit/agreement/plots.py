@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
+from matplotlib.ticker import NullFormatter
 
 from ramseykit.support.arrays import Array
 
@@ -39,6 +40,8 @@ def plot_verification(result: "Verification", ax: Axes | None) -> Axes:
         xlabel="t",
         ylabel=f"error of {result.quantity}",
     )
+    if times[-1] >= 10 * times[0]:
+        ax.xaxis.set_minor_formatter(NullFormatter())  # the labels would run into each other
     ax.legend(fontsize="small")
     return ax
 
@@ -58,8 +61,8 @@ def plot_map(result: "ValidityMap", ax: Axes | None) -> Axes:
     bar = ax.figure.colorbar(mesh, ax=ax, label=f"error of {result.quantity}")
     bar.ax.axhline(result.rtol, color="red")
     if min(shown.shape) > 1 and (shown < result.rtol).any() and (shown > result.rtol).any():
-        lines = ax.contour(x, y, np.log10(shown), [np.log10(result.rtol)], colors="red", linestyles="solid")
-        ax.clabel(lines, fmt=lambda _: f"{result.rtol:g}")
+        ax.contour(x, y, np.log10(shown), [np.log10(result.rtol)], colors="red", linestyles="solid")
+
     ax.set(xlabel=errors.dims[0], ylabel=errors.dims[1])
     ax.set(xscale="log" if _is_geometric(x) else "linear", yscale="log" if _is_geometric(y) else "linear")
     return ax

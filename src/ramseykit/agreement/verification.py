@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from ramseykit.agreement.comparison import Candidate, Case, Comparison
 from ramseykit.agreement.diagnosis import diagnose
-from ramseykit.agreement.orders import leading_order
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.support.arrays import Array
 from ramseykit.support.inputs import real_array
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
 
 _BISECTIONS = 7
 _SHOWN = 12
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ class Verification:
     @property
     def orders(self) -> Array:
         """For each sensor, p in error ~ t^p at the shortest times. NaN where the error is only rounding."""
-        return np.array([leading_order(self.times, errors) for errors in self.errors])
+        return np.array([_leading_order(row) for row in self.cases])
 
     @property
     def seconds(self) -> tuple[float, float]:
@@ -101,7 +101,7 @@ class Verification:
         rows = {
             "max error": f"{self.max_error:.2e} (tolerance {self.rtol:g})",
             "worst case": str(self.worst),
-            "for": repr(self.worst.sensor),
+            **{f"  {part}": repr(value) for part, value in vars(self.worst.sensor).items()},
             "speed-up": as_factor(self.speedup),
         }
         if problems := [case for case in cases if case.problem]:
@@ -201,3 +201,11 @@ def _valid_until(comparison: Comparison, row: Sequence[Case]) -> float:
             (middle, bad) if comparison.at(row[0].sensor, middle).error <= comparison.rtol else (good, middle)
         )
     return good
+
+
+def _leading_order(row: Sequence[Case]) -> float:
+    """The log-log slope between the two shortest times whose errors stand clear of the reference's own."""
+    clear = [case for case in row if case.t and max(_ROUNDING, case.reference_error) < case.error < math.inf]
+    if len(clear) < 2:
+        return math.nan
+    return math.log(clear[1].error / clear[0].error) / math.log(clear[1].t / clear[0].t)

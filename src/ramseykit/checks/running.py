@@ -13,6 +13,7 @@ from ramseykit.support.arrays import Array
 from ramseykit.support.timing import timed
 
 VERDICTS = ("agrees", "approximates", "erratum", "unexplained", "fails")
+_REFERENCE_DRIFT = 1e-4  # a reference may come from a search or from another library's solver
 _STORED_WHOLE = 6  # a longer result enters a baseline through a few fixed projections
 
 
@@ -78,8 +79,10 @@ def _judged(check: Check) -> Result:
         k = int(np.argmax(each))
         shown = None if printed is None else float(printed[k])
         examples.append(Example(_described(case), float(got[k]), float(wanted[k]), shown))
-        for label, value, size in _digest(got, check.measure):
-            values[f"case {index}{label}"], allowed[f"case {index}{label}"] = value, check.drift * size
+        for side, numbers, drift in [("", got, check.drift), (" reference", wanted, _REFERENCE_DRIFT)]:
+            for label, value, size in _digest(numbers, check.measure):
+                name = f"case {index}{side}{label}"
+                values[name], allowed[name] = value, drift * size
 
     order, finest = _measured_order(check, np.array(errors))
     telling = max(finest, key=lambda k: (printed_errors or errors)[k])

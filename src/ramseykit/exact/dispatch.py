@@ -71,7 +71,7 @@ def moments(
 
 def _at_one_time(sensor: Sensor, t: float, engine: str | None, rtol: float | None) -> Moments:
     state, coefficients = sensor.state, sensor.coefficients(t)
-    tolerance = _default_tolerance(state) if rtol is None else rtol
+    tolerance = default_tolerance(state) if rtol is None else rtol
     reasons = []
     for name in [engine] if engine else _cheapest_first(state, coefficients):
         try:
@@ -101,7 +101,8 @@ def _relative_error(found: Moments) -> float:
     return float(np.max([on_x, error.var_y / allowed_error(1, found.var_y)]))
 
 
-def _default_tolerance(state: State) -> float:
+def default_tolerance(state: State) -> float:
+    """The `rtol` that is used when none is given."""
     if state.n > 2000:
         return _LOOSEST_DEFAULT
     # A state given as numbers brings its own rounding, which no engine can undo.

@@ -13,7 +13,8 @@ from ramseykit.metrology.estimators import named_estimator, require_signal
 from ramseykit.metrology.precision import uncertainty
 from ramseykit.metrology.search import Landscape, Point, best_time, polished, scan, spacing_range
 from ramseykit.metrology.signal import METHODS, noiseless_signal
-from ramseykit.model.geometry import Lattice
+from ramseykit.model.coefficients import Layout
+from ramseykit.model.geometry import Collective, Lattice
 from ramseykit.model.parameters import with_parameters
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states import CSS, OAT
@@ -105,6 +106,8 @@ def optimize(
     if isinstance(sensor.state, CSS) and {"theta", "beta"} & set(free):
         sensor = with_parameters(sensor, theta=0.0)
 
+    horizon = math.inf if "time" in limits or method in METHODS[3:] else _end_of_growth(sensor)
+
     def landscape_on(rung: str, tolerance: float | None = None) -> Landscape:
         @cache
         def value(items: tuple[tuple[str, float], ...]) -> float:
@@ -113,13 +116,20 @@ def optimize(
 
         ranges = {"spacing": _spacing_limits(sensor)} if "spacing" in free else {}
         return Landscape(
-            lambda p: value(tuple(sorted(p.items()))), sensor.n, free, ranges | limits, "time" in limits
+            lambda p: value(tuple(sorted(p.items()))),
+            sensor.n,
+            free,
+            ranges | limits,
+            "time" in limits,
+            horizon,
         )
 
     final = landscape_on(method, rtol or _SEARCH_RTOL)
     rough = landscape_on("classical") if method in METHODS[:2] and not sensor.state.is_ghz else final
     shortest = min(sensor.bath.time_scales, default=1.0)
     start = _point_of(sensor, 1e-3 * shortest / sensor.n if t is None else real_number("t", t, above=0))
+    # Long times need the N^4 engine, which is not worth its cost for a remark.
+    quick = final is rough or sensor.n <= 100 or sensor.coefficients(0.0).layout is Layout.UNIFORM
     notes, at_bound = [], []
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # only the result's own matter
         best = _search(final, rough, start)
@@ -139,7 +149,7 @@ def optimize(
                 at_bound.append(name)
                 notes.append(f"the optimum lies on the bound {name} = {bound:g}, with no minimum short of it")
         window = spacing_range(landscape_on(method, _RANGE_RTOL), best, _SLACK) if "spacing" in free else None
-        remarks = _time_remarks(final, rough, best, longest) if "time" in final.free else []
+        remarks = _time_remarks(final, rough, best, longest, quick) if "time" in final.free else []
     for note in notes:
         warnings.warn(note, stacklevel=2)
     time, design = _design(sensor, best)
@@ -167,13 +177,30 @@ def _search(final: Landscape, rough: Landscape, start: Point) -> Point | None:
     for candidate in candidates:
         try:
             value, point = best_time(final, candidate)
-            if value < math.inf:
-                results.append(polished(final, point))
+            results.append(polished(final, point) if value < math.inf else (value, point))
+            if (
+                results[0][0] == math.inf
+            ):  # the best valley falls for ever, so the others are beside the point
+                return None
         except (ConvergenceError, TooLargeError):
             if not results:  # the most promising valley cannot be skipped
                 raise
     value, best = min(results, key=lambda result: result[0], default=(math.inf, start))
     return best if value < math.inf and final.uncertainty(best) < math.inf else None
+
+
+def _end_of_growth(sensor: Sensor) -> float:
+    """When one qubit's decay levels off. Later dips are echoes between qubits, and there is no deepest one."""
+    scales = sensor.bath.time_scales or (1.0,)
+    times = 2.0 ** np.arange(math.log2(min(scales)) - 8, math.log2(max(scales)) + 40)
+    try:
+        alone = Sensor(CSS(1), sensor.bath, sensor.geometry and Collective())
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            decay = np.maximum.accumulate(alone.coefficients(times).kappa[:, 0, 0])
+    except ValueError:  # this bath cannot act on one qubit, or at such times
+        return math.inf
+    growing = decay[2:] > 1.4 * decay[:-2]
+    return math.inf if growing[-1] else float(times[2:][growing].max(initial=0))
 
 
 def _spacing_limits(sensor: Sensor) -> tuple[float, float]:
@@ -207,10 +234,12 @@ def _bounds_reached(final: Landscape, rough: Landscape, best: Point, name: str) 
     return reached
 
 
-def _time_remarks(final: Landscape, rough: Landscape, best: Point, longest: float) -> list[str]:
+def _time_remarks(
+    final: Landscape, rough: Landscape, best: Point, longest: float, look_later: bool
+) -> list[str]:
     if best["time"] > longest * (1 + 1e-3):
         return ["one shot takes longer than total_time allows, so the uncertainty is only a scale"]
-    if final.scan_time:
+    if final.scan_time or not look_later:
         return []
     for time in np.geomspace(best["time"], longest, 6)[1:].tolist():
         later = best | {"time": time}

@@ -32,6 +32,7 @@ class Landscape:
     free: tuple[str, ...]
     bounds: dict[str, tuple[float, float]]
     scan_time: bool  # whether time has bounds of its own, within which the global minimum is wanted
+    horizon: float  # otherwise, the time past which no minimum is sought
 
     def __call__(self, point: Point) -> float:
         return min(math.log(self.uncertainty(point) or math.ulp(0)), _UNUSABLE)
@@ -73,7 +74,7 @@ def best_time(landscape: Landscape, point: Point) -> tuple[float, Point]:
             return math.inf, point
         before, here = at(x - _STEP), at(x)
     start = x
-    while x - start < _LONGEST_WALK:
+    while x - start < _LONGEST_WALK and math.exp(x) < landscape.horizon:
         if (after := at(x + _STEP)) > here:
             if after < _UNUSABLE:
                 shift = (before - after) / (2 * (before - 2 * here + after))
@@ -104,6 +105,8 @@ def polished(landscape: Landscape, start: Point) -> tuple[float, Point]:
         return landscape(start), start
     for _ in range(12):
         value, best, at_wall = _minimum_in_box(landscape, start)
+        if "time" in landscape.free and best["time"] > landscape.horizon:
+            return math.inf, best
         if not at_wall:
             return value, best
         start = best

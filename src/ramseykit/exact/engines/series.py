@@ -33,7 +33,9 @@ _PairLogs = Callable[[slice], dict[int, Array]]
 def series_moments(state: State, coefficients: Coefficients, rtol: float) -> Moments:
     """Exact moments of a permutation-symmetric state under noise with moderate phases."""
     require_symmetric(state)
-    n = state.n
+    n, plain = state.n, state.correlators(0)
+    if plain.complete and not any(plain.single + plain.same + plain.opposite):
+        return moments_from_sums("series", n, 0, 0, 0, 0)  # as for GHZ: there is nothing for noise to change
     if n > MAX_QUBITS and coefficients.xi_values.any():
         raise TooLargeError(f"its time grows like N^3, so it takes at most {MAX_QUBITS} qubits")
     kappa, xi = coefficients.kappa, coefficients.xi.copy()
