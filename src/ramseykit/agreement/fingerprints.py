@@ -3,6 +3,7 @@
 A pickle will not do: it records file names, line numbers and caches.
 """
 
+import dis
 import hashlib
 import re
 import sys
@@ -67,7 +68,10 @@ def _essence(value: Any, within: tuple[int, ...]) -> Any:
 
 def _names(code: types.CodeType) -> set[str]:
     nested = (_names(constant) for constant in code.co_consts if isinstance(constant, types.CodeType))
-    return set(code.co_names).union(*nested)
+    loaded = {
+        step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")
+    }
+    return loaded.union(*nested)
 
 
 def _is_library(value: Any) -> bool:

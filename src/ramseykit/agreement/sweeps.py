@@ -96,7 +96,11 @@ def _checked_axes(grid: Mapping[str, Any]) -> dict[str, list[Any]]:
         listed = (
             isinstance(values, Iterable) and not isinstance(values, str) and getattr(values, "ndim", 1) == 1
         )
-        found = list(itertools.islice(getattr(values, "values", values), MAX_POINTS + 1)) if listed else []
+        found = (
+            list(itertools.islice(np.asarray(values) if hasattr(values, "ndim") else values, MAX_POINTS + 1))
+            if listed
+            else []
+        )
         if not found:
             raise ValueError(
                 f"grid[{name!r}] must be a flat, non-empty list of values, got {reprlib.repr(values)}"

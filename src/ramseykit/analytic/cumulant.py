@@ -17,6 +17,7 @@ from ramseykit.analytic.spin_statistics import SpinStatistics
 from ramseykit.model.coefficients import Coefficients, Layout
 from ramseykit.support.arrays import Array, exp_difference
 from ramseykit.support.errors import ConvergenceError
+from ramseykit.support.memory import require_memory
 
 _DENSE_LATTICE = 256  # below this size the N x N sums are the quicker
 _LARGEST_DENSE_FALLBACK = 4000
@@ -86,6 +87,7 @@ def _uniform_changes(statistics: SpinStatistics, n: int, own: Array, shared: Arr
 
 def _dense_changes(statistics: SpinStatistics, kappa: Array, xi: Array) -> _Changes:
     n = kappa.shape[-1]
+    require_memory(100 * kappa.size, f"the sums over all pairs of {n} qubits", "use rk.Lattice")
     own = -kappa.diagonal(axis1=1, axis2=2) / 2
     xi = xi * (1 - np.eye(n))
     sums, squares = xi.sum(axis=2), np.square(xi).sum(axis=2)

@@ -11,6 +11,7 @@ from scipy import fft
 from ramseykit.analytic.spin_statistics import Cumulants, SpinStatistics
 from ramseykit.support.arrays import EPSILON, Array, exp_difference
 from ramseykit.support.errors import ConvergenceError
+from ramseykit.support.memory import require_memory
 
 _DEPTHS = (32, 128, 512)  # how many qubits count as near an end
 _TOLERANCE = 1e-9  # on the pair sums, relative to N^(1/3), the order of the least Var Jy
@@ -20,6 +21,7 @@ _LOOSEST_TOLERANCE = 1e-6  # accepted at the greatest depth, relative to the lar
 def lattice_changes(statistics: SpinStatistics, kappa: Array, xi: Array) -> tuple[complex, complex, complex]:
     """The changes of the sums of s+, s+ s+ and s+ s-, given kappa and xi by distance at one time."""
     n = len(kappa)
+    require_memory(400 * n, f"the lattice sums for {n} qubits", "use rk.analytic.oat_quartic")
     counts = 2 * np.arange(n - 1, 0, -1.0)
     classical = {sign: np.sum(counts * exp_difference(-kappa[0], -sign * kappa[1:])) for sign in (1, -1)}
     if not xi[1:].any() or not any(c.mean for c in (statistics.single, *statistics.pairs.values())):

@@ -17,6 +17,7 @@ def add_optimize_arguments(parser: argparse.ArgumentParser) -> None:
     parser.description = (
         "Minimise a sensor's uncertainty. Example: ramseykit optimize --state oat --qubits 1000"
     )
+    parser.usage = "%(prog)s --state {ghz,css,oat} --qubits N [options]"
     add = parser.add_argument
     add(
         "--over",
@@ -50,6 +51,7 @@ def add_budget_arguments(parser: argparse.ArgumentParser) -> None:
     parser.description = (
         "Show the error and the speed of each rung of the analytic ladder, for one sensor and time."
     )
+    parser.usage = "%(prog)s --state {ghz,css,oat} --qubits N --time TIME [options]"
     parser.add_argument("--time", type=float, required=True, help="the time of one shot")
     parser.add_argument("--plot", metavar="FILE", help="also write a plot, as PNG, SVG or PDF")
     add_sensor_arguments(parser)

@@ -21,6 +21,7 @@ from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
 from ramseykit.support.arrays import EPSILON, Array, exp_difference
 from ramseykit.support.errors import ConvergenceError
+from ramseykit.support.memory import require_memory
 from ramseykit.support.precision import Precise, mp
 from ramseykit.support.progress import with_progress
 
@@ -32,6 +33,7 @@ def lattice_moments(state: State, coefficients: Coefficients, rtol: float) -> Mo
     require_symmetric(state)
     if coefficients.layout is Layout.GENERAL:
         raise ValueError("it needs noise that depends only on |n - m|, as on rk.Lattice")
+    require_memory(160 * state.n, f"the lattice sums for {state.n} qubits", "use rk.analytic.oat_quartic")
     n, profile = state.n, coefficients.as_layout(Layout.LATTICE)
     kappa, xi = profile.kappa_values, np.append(0.0, profile.xi_values[1:])
     tails = np.append(np.cumsum(np.abs(xi)[::-1])[::-1], 0.0)  # the sum of |xi| from each distance on

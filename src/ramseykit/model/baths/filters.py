@@ -30,6 +30,7 @@ def spatial_factor(angle: Array, dimension: int) -> Array:
     return np.asarray(j0(angle) if dimension == 2 else np.sinc(angle / np.pi))
 
 
+@np.errstate(over="ignore")  # a tiny temperature gives coth(inf) = 1
 def thermal_factor(frequency: Array, temperature: float) -> Array:
     """coth(w / 2T)."""
     if temperature == 0:
