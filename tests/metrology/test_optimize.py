@@ -25,11 +25,11 @@ def test_all_four_parameters_reach_the_minimum_of_an_independent_search(state):
     def objective(x):
         return rk.uncertainty(on_lattice(rk.OAT(12, x[2], x[3]), abs(x[1])), abs(x[0]))
 
-    wanted = minimize(
-        objective, [0.2, 0.5, 0.3, 1.0], method="Nelder-Mead", options={"xatol": 1e-5, "fatol": 1e-11}
-    )
+    options = {"xatol": 1e-5, "fatol": 1e-11}
+    starts = [[0.2, 0.5, sign * 0.3, sign] for sign in (1, -1)]
+    wanted = min(minimize(objective, start, method="Nelder-Mead", options=options).fun for start in starts)
     found = rk.optimize(on_lattice(state, 3.0), ("time", "spacing", "theta", "beta"))
-    assert found.uncertainty == pytest.approx(wanted.fun, rel=1e-7)
+    assert found.uncertainty == pytest.approx(wanted, rel=1e-7)
 
 
 @pytest.mark.parametrize("name", ["theta", "beta"])
@@ -112,3 +112,10 @@ def test_a_minimum_beyond_the_budget_is_given_as_a_scale():
     best = rk.optimize(rk.Sensor(rk.CSS(4), rk.WhiteNoise(1e-3), rk.Independent()), estimator="standard")
     assert best.time == pytest.approx(500, rel=1e-6)
     assert "longer than total_time" in best.notes[0]
+
+
+def test_a_twist_of_either_sense_may_undo_that_of_the_bath():
+    for sensor, sign in [(collective(rk.CSS(30)), 1), (on_lattice(rk.CSS(30)), -1)]:
+        best = rk.optimize(sensor, "theta", t=0.2)
+        assert sign * best.sensor.state.theta > 1e-4
+        assert best.uncertainty < rk.uncertainty(sensor, 0.2)

@@ -30,6 +30,7 @@ ENGINES: dict[str, Callable[[State, Coefficients, float], Moments]] = {
 }
 _TRUNCATING_NOTHING = ("dicke", "symmetric", "qubit")
 _FEW_QUBITS = 40  # up to here N^4 operations cost less than setting up a series
+_CHEAP_AMPLITUDES = 2000  # up to here the Dicke vector costs less than correlators of high order
 _LOOSEST_DEFAULT = 1e-6
 
 
@@ -113,6 +114,7 @@ def _cheapest_first(state: State, coefficients: Coefficients) -> list[str]:
     if not state.symmetric:
         return ["qubit"]
     if coefficients.layout is Layout.UNIFORM or coefficients.is_collective:
-        return ["dicke"] if state.correlators(0).error else ["uniform", "dicke"]
+        long_series = state.n <= _CHEAP_AMPLITUDES and state.n * abs(coefficients.uniform_values()[2]) > 0.01
+        return ["dicke"] if long_series or state.correlators(0).error else ["uniform", "dicke"]
     by_series = "lattice" if coefficients.layout is Layout.LATTICE else "series"
     return ["symmetric", by_series] if state.n <= _FEW_QUBITS else [by_series, "symmetric"]

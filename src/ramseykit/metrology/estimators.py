@@ -125,7 +125,7 @@ def named_estimator(name: str) -> Estimator:
 
 def require_signal(model: Signal) -> None:
     """Raise if there is no mean spin whose angle could be estimated."""
-    if model.length == 0:
+    if model.length < 16 * EPSILON:
         raise ValueError(
             "state must have a mean spin in the x-y plane at this time, or be GHZ; it has no signal"
         )

@@ -11,7 +11,7 @@ import numpy as np
 
 from ramseykit.metrology.estimators import named_estimator, require_signal
 from ramseykit.metrology.precision import uncertainty
-from ramseykit.metrology.search import Landscape, Point, best_time, polished, scan, spacing_range
+from ramseykit.metrology.search import LEAST_TWIST, Landscape, Point, best_time, polished, scan, spacing_range
 from ramseykit.metrology.signal import METHODS, noiseless_signal
 from ramseykit.model.coefficients import Layout
 from ramseykit.model.geometry import Collective, Lattice
@@ -166,13 +166,11 @@ def _search(final: Landscape, rough: Landscape, start: Point) -> Point | None:
     candidates = [start]
     if "spacing" in final.free:
         row = [start | {"spacing": spacing} for spacing in _spacings(*final.bounds["spacing"])]
-        valleys = scan(rough, row, "spacing") or scan(final, row, "spacing")
-        candidates = [point for value, point in valleys[:3] if value < valleys[0][0] + 0.3]
+        candidates = _promising(scan(rough, row, "spacing") or scan(final, row, "spacing"))
     if "theta" in final.free:
-        twists = [scan(rough, _twists(final, point), "theta") for point in candidates]
-        candidates = [
-            found[0][1] if found else point for found, point in zip(twists, candidates, strict=True)
-        ]
+        # The bath's own twist tells the two senses apart, though the rough scan cannot.
+        rows = [_twists(final, point, sign) for point in candidates for sign in (1, -1)]
+        candidates = _promising([dip for row in rows for dip in scan(rough, row, "theta")[:1]]) or candidates
     results: list[tuple[float, Point]] = []
     for candidate in candidates:
         try:
@@ -185,8 +183,15 @@ def _search(final: Landscape, rough: Landscape, start: Point) -> Point | None:
         except (ConvergenceError, TooLargeError):
             if not results:  # the most promising valley cannot be skipped
                 raise
-    value, best = min(results, key=lambda result: result[0], default=(math.inf, start))
+    least = min((value for value, _ in results), default=math.inf)
+    value, best = next((result for result in results if result[0] <= least + _SAME), (math.inf, start))
     return best if value < math.inf and final.uncertainty(best) < math.inf else None
+
+
+def _promising(valleys: list[tuple[float, Point]]) -> list[Point]:
+    """The lowest few, unless they are too far above the best for the bath phase to change the order."""
+    ranked = sorted(valleys, key=lambda valley: round(valley[0], 6))
+    return [point for value, point in ranked[:3] if value < ranked[0][0] + 0.3]
 
 
 def _end_of_growth(sensor: Sensor) -> float:
@@ -216,11 +221,11 @@ def _spacings(low: float, high: float) -> list[float]:
     return sorted({low, min(5 * low, high), *dense.tolist(), max(high / 20, low), high})
 
 
-def _twists(landscape: Landscape, point: Point) -> list[Point]:
-    sign, n = math.copysign(1, point["theta"]), landscape.n
-    sizes = np.geomspace(0.01 / n, min(3.0, 4 / math.sqrt(n)), 24)
-    twists = {point["theta"], *(landscape.clipped("theta", sign * size) for size in sizes)}
-    return [landscape.twisted(point, theta) for theta in sorted(twists)]
+def _twists(landscape: Landscape, point: Point, sign: int) -> list[Point]:
+    n = landscape.n
+    sizes = [abs(point["theta"]), *np.geomspace(LEAST_TWIST / n, min(3.0, 4 / math.sqrt(n)), 24).tolist()]
+    twists = {landscape.clipped("theta", sign * size) for size in sizes}
+    return [landscape.twisted(point, theta) for theta in sorted(twists) if sign * theta > 0]
 
 
 def _bounds_reached(final: Landscape, rough: Landscape, best: Point, name: str) -> list[float]:
@@ -287,9 +292,7 @@ def _checked_bounds(
     for name, given in bounds.items():
         one_of("each key of bounds", name, free)
         label = f"bounds[{name!r}]"
-        pair = real_array(
-            label, given, at_least=0 if name == "theta" else None, above=0 if name in PARAMETERS[:2] else None
-        )
+        pair = real_array(label, given, above=0 if name in PARAMETERS[:2] else None)
         if pair.shape != (2,) or pair[0] >= pair[1]:
             raise ValueError(f"{label} must be (least, greatest), got {given!r}")
         checked[name] = (float(pair[0]), float(pair[1]))

@@ -19,6 +19,7 @@ from ramseykit.support.progress import with_progress
 
 Point: TypeAlias = dict[str, float]
 _STEP = 0.3  # in a logarithm; the minimum in time can be followed closely by a maximum
+LEAST_TWIST = 0.01  # of N theta
 _LONGEST_WALK = 45.0
 _UNUSABLE = 1e3  # stands for the logarithm of an infinite uncertainty
 
@@ -107,7 +108,11 @@ def polished(landscape: Landscape, start: Point) -> tuple[float, Point]:
         value, best, at_wall = _minimum_in_box(landscape, start)
         if "time" in landscape.free and best["time"] > landscape.horizon:
             return math.inf, best
-        if not at_wall:
+        # A twist that heads for zero never gets there in its logarithm; the other sense takes over.
+        untwisting = "theta" in at_wall and abs(best["theta"]) < min(
+            abs(start["theta"]), LEAST_TWIST / landscape.n
+        )
+        if not at_wall or untwisting:
             return value, best
         start = best
     return (math.inf if "time" in at_wall and not landscape.scan_time else value), best
@@ -130,10 +135,8 @@ def _minimum_in_box(landscape: Landscape, start: Point) -> tuple[float, Point, l
     box = walls.copy()
     for limits, name in zip(box, names, strict=True):
         if name != "beta" and name in landscape.bounds and start[name]:
-            with np.errstate(divide="ignore"):
-                limits[:] = np.clip(
-                    limits, *np.sort(np.log(np.abs(landscape.bounds[name]) / abs(start[name])))
-                )
+            factors = np.maximum(np.sort(np.divide(landscape.bounds[name], start[name])), 0.1)
+            limits[:] = np.clip(limits, *np.log(factors))
     if len(names) == 1 and names != ("beta",):
         found = minimize_scalar(
             lambda x: landscape(point_at(np.array([x]))), bounds=box[0], options={"xatol": 1e-7}
