@@ -10,6 +10,7 @@ Case: TypeAlias = dict[str, Any]
 Computation: TypeAlias = Callable[..., Any]
 
 ROUNDING = 1e-12
+SOLVER = 1e-9  # QuTiP's integrators are run a thousand times tighter
 
 
 @dataclass(frozen=True)

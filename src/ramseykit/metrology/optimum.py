@@ -3,29 +3,31 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
-import numpy as np
-
 from ramseykit.metrology.estimators import named_estimator, require_signal
 from ramseykit.metrology.precision import uncertainty
-from ramseykit.metrology.search import LEAST_TWIST, Landscape, Point, best_time, polished, scan, spacing_range
+from ramseykit.metrology.search import Landscape, Point, spacing_range
 from ramseykit.metrology.signal import METHODS, noiseless_signal
+from ramseykit.metrology.valleys import (
+    bounds_reached,
+    end_of_growth,
+    global_minimum,
+    spacing_limits,
+    time_remarks,
+)
 from ramseykit.model.coefficients import Layout
-from ramseykit.model.geometry import Collective, Lattice
+from ramseykit.model.geometry import Lattice
 from ramseykit.model.parameters import with_parameters
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states import CSS, OAT
-from ramseykit.support.errors import ConvergenceError, TooLargeError
 from ramseykit.support.inputs import one_of, real_array, real_number
 from ramseykit.support.summary import aligned_summary
 
 PARAMETERS = ("time", "spacing", "theta", "beta")
 _SLACK = 0.05
 _SEARCH_RTOL, _RANGE_RTOL = 1e-6, 1e-3
-_SAME = 1e-7  # uncertainties this close count as equal
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def optimize(
     if isinstance(sensor.state, CSS) and {"theta", "beta"} & set(free):
         sensor = with_parameters(sensor, theta=0.0)
 
-    horizon = math.inf if "time" in limits or method in METHODS[3:] else _end_of_growth(sensor)
+    horizon = math.inf if "time" in limits or method in METHODS[3:] else end_of_growth(sensor)
 
     def landscape_on(rung: str, tolerance: float | None = None) -> Landscape:
         @cache
@@ -114,7 +116,7 @@ def optimize(
             time, design = _design(sensor, dict(items))
             return float(uncertainty(design, time, None, estimator, budget, method=rung, rtol=tolerance))
 
-        ranges = {"spacing": _spacing_limits(sensor)} if "spacing" in free else {}
+        ranges = {"spacing": spacing_limits(sensor)} if "spacing" in free else {}
         return Landscape(
             lambda p: value(tuple(sorted(p.items()))),
             sensor.n,
@@ -132,10 +134,10 @@ def optimize(
     quick = final is rough or sensor.n <= 100 or sensor.coefficients(0.0).layout is Layout.UNIFORM
     notes, at_bound = [], []
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # only the result's own matter
-        best = _search(final, rough, start)
+        best = global_minimum(final, rough, start)
         if best is None and "time" in free and "time" not in limits:
             final, rough = final.holding("time"), rough.holding("time")
-            best = _search(final, rough, start | {"time": longest})
+            best = global_minimum(final, rough, start | {"time": longest})
             at_bound.append("time")
             notes.append(
                 "no optimum exists in time: the noise is absent or stops growing, so longer is always "
@@ -144,116 +146,17 @@ def optimize(
         if best is None:
             raise ValueError("no optimum exists: the uncertainty is infinite wherever the search looked")
         for name in final.free:
-            for bound in _bounds_reached(final, rough, best, name)[:1]:
+            for bound in bounds_reached(final, rough, best, name)[:1]:
                 best = best | {name: bound}
                 at_bound.append(name)
                 notes.append(f"the optimum lies on the bound {name} = {bound:g}, with no minimum short of it")
         window = spacing_range(landscape_on(method, _RANGE_RTOL), best, _SLACK) if "spacing" in free else None
-        remarks = _time_remarks(final, rough, best, longest, quick) if "time" in final.free else []
+        remarks = time_remarks(final, rough, best, longest, quick) if "time" in final.free else []
     for note in notes:
         warnings.warn(note, stacklevel=2)
     time, design = _design(sensor, best)
     least = uncertainty(design, time, None, estimator, budget, method=method, rtol=rtol)
     return Optimum(least, time, design, window, tuple(at_bound), (*notes, *remarks))
-
-
-def _search(final: Landscape, rough: Landscape, start: Point) -> Point | None:
-    start = {name: final.clipped(name, value) for name, value in start.items()}
-    if "theta" in final.free and ("beta" in final.free or start["theta"] == 0):
-        start = final.twisted(start, final.clipped("theta", OAT(max(final.n, 3)).theta))
-    elif "beta" in final.free:
-        start = final.twisted(start, start["theta"])
-    candidates = [start]
-    if "spacing" in final.free:
-        row = [start | {"spacing": spacing} for spacing in _spacings(*final.bounds["spacing"])]
-        candidates = _promising(scan(rough, row, "spacing") or scan(final, row, "spacing"))
-    if "theta" in final.free:
-        # The bath's own twist tells the two senses apart, though the rough scan cannot.
-        rows = [_twists(final, point, sign) for point in candidates for sign in (1, -1)]
-        candidates = _promising([dip for row in rows for dip in scan(rough, row, "theta")[:1]]) or candidates
-    results: list[tuple[float, Point]] = []
-    for candidate in candidates:
-        try:
-            value, point = best_time(final, candidate)
-            results.append(polished(final, point) if value < math.inf else (value, point))
-            if (
-                results[0][0] == math.inf
-            ):  # the best valley falls for ever, so the others are beside the point
-                return None
-        except (ConvergenceError, TooLargeError):
-            if not results:  # the most promising valley cannot be skipped
-                raise
-    least = min((value for value, _ in results), default=math.inf)
-    value, best = next((result for result in results if result[0] <= least + _SAME), (math.inf, start))
-    return best if value < math.inf and final.uncertainty(best) < math.inf else None
-
-
-def _promising(valleys: list[tuple[float, Point]]) -> list[Point]:
-    """The lowest few, unless they are too far above the best for the bath phase to change the order."""
-    ranked = sorted(valleys, key=lambda valley: round(valley[0], 6))
-    return [point for value, point in ranked[:3] if value < ranked[0][0] + 0.3]
-
-
-def _end_of_growth(sensor: Sensor) -> float:
-    """When one qubit's decay levels off. Later dips are echoes between qubits, and there is no deepest one."""
-    scales = sensor.bath.time_scales or (1.0,)
-    times = 2.0 ** np.arange(math.log2(min(scales)) - 8, math.log2(max(scales)) + 40)
-    try:
-        alone = Sensor(CSS(1), sensor.bath, sensor.geometry and Collective())
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            decay = np.maximum.accumulate(alone.coefficients(times).kappa[:, 0, 0])
-    except ValueError:  # this bath cannot act on one qubit, or at such times
-        return math.inf
-    growing = decay[2:] > 1.4 * decay[:-2]
-    return math.inf if growing[-1] else float(times[2:][growing].max(initial=0))
-
-
-def _spacing_limits(sensor: Sensor) -> tuple[float, float]:
-    # Noise with no time of its own sets a scale by how soon it acts.
-    scales = sensor.bath.time_scales or (1 / (sensor.coefficients(1.0).kappa_values.flat[0] or 1.0),)
-    return 1e-3 * float(min(scales)), 1e3 * float(max(scales))
-
-
-def _spacings(low: float, high: float) -> list[float]:
-    """Close steps where a valley can lie, and long strides towards the two plateaus."""
-    inner = (20 * low, high / 80) if high / low > 1e5 else (low, high)
-    dense = np.geomspace(*inner, min(120, max(12, int(math.log(inner[1] / inner[0]) / 0.2))))
-    return sorted({low, min(5 * low, high), *dense.tolist(), max(high / 20, low), high})
-
-
-def _twists(landscape: Landscape, point: Point, sign: int) -> list[Point]:
-    n = landscape.n
-    sizes = [abs(point["theta"]), *np.geomspace(LEAST_TWIST / n, min(3.0, 4 / math.sqrt(n)), 24).tolist()]
-    twists = {landscape.clipped("theta", sign * size) for size in sizes}
-    return [landscape.twisted(point, theta) for theta in sorted(twists) if sign * theta > 0]
-
-
-def _bounds_reached(final: Landscape, rough: Landscape, best: Point, name: str) -> list[float]:
-    """The bounds of `name` at which the uncertainty is no worse than at the optimum, nearest first."""
-    reached = []
-    for bound in sorted(final.bounds.get(name, ()), key=lambda x: abs(x - best[name])):
-        with suppress(ConvergenceError, TooLargeError):
-            moved = best | {name: bound}
-            if rough(moved) <= rough(best) + 0.1 and final(moved) <= final(best) + _SAME:
-                reached.append(bound)
-    return reached
-
-
-def _time_remarks(
-    final: Landscape, rough: Landscape, best: Point, longest: float, look_later: bool
-) -> list[str]:
-    if best["time"] > longest * (1 + 1e-3):
-        return ["one shot takes longer than total_time allows, so the uncertainty is only a scale"]
-    if final.scan_time or not look_later:
-        return []
-    for time in np.geomspace(best["time"], longest, 6)[1:].tolist():
-        later = best | {"time": time}
-        with suppress(ConvergenceError, TooLargeError):
-            if all(land(later) < land(best) - 1e-3 for land in (rough, final)):
-                return [
-                    f"this is the first minimum in time, and t = {time:.3g} does better; bounds widen the search"
-                ]
-    return []
 
 
 def _point_of(sensor: Sensor, time: float) -> Point:

@@ -6,9 +6,8 @@ import numpy as np
 import qutip
 
 from ramseykit import exact
-from ramseykit.checks.check import Check, Order, grid
+from ramseykit.checks.check import SOLVER, Check, Order, grid
 from ramseykit.checks.examples import BATH, random_state
-from ramseykit.checks.library.states import SOLVER
 from ramseykit.metrology import optimize
 from ramseykit.model.baths import CorrelatedWhiteNoise, DrudeLorentzBath, OrnsteinUhlenbeck, WhiteNoise
 from ramseykit.model.geometry import Collective, Independent, Lattice

@@ -5,7 +5,7 @@ import qutip
 from scipy.special import jv
 
 from ramseykit import exact, solvers
-from ramseykit.checks.check import Check, grid
+from ramseykit.checks.check import SOLVER, Check, grid
 from ramseykit.checks.examples import collective, on_lattice, random_state, scattered
 from ramseykit.model.baths import DiscreteModes, OhmicBath
 from ramseykit.model.geometry import Collective, Independent, Lattice, Positions
@@ -13,7 +13,6 @@ from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import CSS, GHZ, OAT
 from ramseykit.support.arrays import Array
 
-SOLVER = 1e-9  # QuTiP's integrators are run a thousand times tighter
 _LINE = Positions([0.0, 0.7, 1.9])
 _WITH_MODES = [
     Sensor(OAT(3, 0.5, 0.9), DiscreteModes([1.3], 0.4), _LINE),

@@ -6,9 +6,8 @@ import numpy as np
 import qutip
 
 from ramseykit import analytic, exact, solvers
-from ramseykit.checks.check import Check, Order, Printed, grid
+from ramseykit.checks.check import SOLVER, Check, Order, Printed, grid
 from ramseykit.checks.examples import least, paper_oat
-from ramseykit.checks.library.states import SOLVER
 from ramseykit.metrology import quantum_fisher, shot_statistics
 from ramseykit.model.baths import DiscreteModes, OhmicBath
 from ramseykit.model.geometry import Collective, Lattice
