@@ -113,7 +113,7 @@ def default_tolerance(state: State) -> float:
 def _cheapest_first(state: State, coefficients: Coefficients) -> list[str]:
     if not state.symmetric:
         return ["qubit"]
-    if coefficients.layout is Layout.UNIFORM or coefficients.is_collective:
+    if coefficients.is_uniform:
         long_series = state.n <= _CHEAP_AMPLITUDES and state.n * abs(coefficients.uniform_values()[2]) > 0.01
         return ["dicke"] if long_series or state.correlators(0).error else ["uniform", "dicke"]
     by_series = "lattice" if coefficients.layout is Layout.LATTICE else "series"

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import eigh
 
 from ramseykit import exact
-from ramseykit.metrology.outcomes import probabilities_and_derivatives
+from ramseykit.metrology.outcomes import spin_probabilities
 from ramseykit.metrology.signal import AXES, ghz_decay
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states.bases import spins_down
@@ -53,7 +53,7 @@ def classical_fisher(sensor: Sensor, t: ArrayLike, b: ArrayLike = 0.0, axis: str
             )
 
     def phase_information(time: float, frequency: float) -> float:
-        chance, slope, curvature = probabilities_and_derivatives(sensor, time, frequency, axis, 2)
+        chance, slope, curvature = spin_probabilities(sensor, time, frequency, axis, 2)
         touching = chance <= 8 * EPSILON + 1e-10 * curvature / sensor.n**2
         return float(
             np.sum(slope[~touching] ** 2 / chance[~touching]) + 2 * max(curvature[touching].sum(), 0)

@@ -108,7 +108,7 @@ def optimize(
     if isinstance(sensor.state, CSS) and {"theta", "beta"} & set(free):
         sensor = with_parameters(sensor, theta=0.0)
 
-    horizon = math.inf if "time" in limits or method in METHODS[3:] else end_of_growth(sensor)
+    horizon = math.inf if "time" in limits or method in ("short-time", "large-n") else end_of_growth(sensor)
 
     def landscape_on(rung: str, tolerance: float | None = None) -> Landscape:
         @cache
@@ -122,12 +122,13 @@ def optimize(
             sensor.n,
             free,
             ranges | limits,
-            "time" in limits,
             horizon,
         )
 
     final = landscape_on(method, rtol or _SEARCH_RTOL)
-    rough = landscape_on("classical") if method in METHODS[:2] and not sensor.state.is_ghz else final
+    rough = (
+        landscape_on("classical") if method in ("exact", "cumulant") and not sensor.state.is_ghz else final
+    )
     shortest = min(sensor.bath.time_scales, default=1.0)
     start = _point_of(sensor, 1e-3 * shortest / sensor.n if t is None else real_number("t", t, above=0))
     # Long times need the N^4 engine, which is not worth its cost for a remark.

@@ -9,8 +9,9 @@ from scipy.linalg import eigh_tridiagonal
 from ramseykit import exact
 from ramseykit.exact.density import dephased_dicke_array
 from ramseykit.metrology.signal import AXES, ghz_decay
-from ramseykit.model.coefficients import Layout
+from ramseykit.model.coefficients import Coefficients
 from ramseykit.model.sensor import Sensor, require_sensor
+from ramseykit.model.states import State
 from ramseykit.model.states.bases import raising_elements, spins_down, z_string_means
 from ramseykit.support.arrays import Array
 from ramseykit.support.errors import TooLargeError
@@ -47,8 +48,17 @@ def outcome_distribution(sensor: Sensor, t: float, b: float = 0.0, axis: str = "
         array([0.9071, 0.0906, 0.0023])
     """
     require_sensor(sensor)
-    probabilities = np.maximum(probabilities_and_derivatives(sensor, t, b, axis, 0)[0], 0)
-    outcomes = np.array([1.0, -1.0]) if sensor.state.is_ghz else sensor.n / 2 - np.arange(sensor.n + 1)
+    t, b = real_number("t", t, at_least=0), real_number("b", b)
+    one_of("axis", axis, AXES)
+    if sensor.state.is_ghz:
+        wave = math.cos if axis == "x" else math.sin
+        mean, outcomes = (
+            np.exp(-ghz_decay(sensor, np.asarray(t))) * wave(sensor.n * b * t),
+            np.array([1.0, -1.0]),
+        )
+        return Distribution(outcomes, (1 + mean * outcomes) / 2)
+    probabilities = np.maximum(spin_probabilities(sensor, t, b, axis, 0)[0], 0)
+    outcomes = sensor.n / 2 - np.arange(sensor.n + 1)
     return Distribution(outcomes, probabilities / probabilities.sum())
 
 
@@ -62,24 +72,19 @@ def sample_outcomes(
     return np.asarray(np.random.default_rng(seed).choice(outcomes, shots, p=probabilities))
 
 
-def probabilities_and_derivatives(sensor: Sensor, t: float, b: float, axis: str, order: int) -> Array:
-    """Row k is the k-th derivative of the probabilities with respect to the phase b t."""
-    t, b, n = real_number("t", t, at_least=0), real_number("b", b), sensor.n
+def spin_probabilities(sensor: Sensor, t: float, b: float, axis: str, order: int) -> Array:
+    """Row k is the k-th derivative, with respect to the phase b t, of the probabilities of Jx or Jy."""
+    n, coefficients = sensor.n, sensor.coefficients(t)
     # Measuring along y is measuring along x a quarter turn earlier.
-    turn = np.pi / 2 * AXES.index(one_of("axis", axis, AXES))
-    if sensor.state.is_ghz:
-        fringe = np.exp(-ghz_decay(sensor, np.asarray(t)) + 1j * (n * b * t - turn))
-        slopes = (fringe * (1j * n) ** np.arange(order + 1)).real
-        return np.asarray((np.outer(slopes, [1, -1]) + (np.arange(order + 1) == 0)[:, None]) / 2)
-    coefficients = sensor.coefficients(t)
-    if sensor.state.symmetric and (coefficients.layout is Layout.UNIFORM or coefficients.is_collective):
-        return _in_dicke_space(sensor, t, b * t - turn, order)
+    phase = b * t - np.pi / 2 * AXES.index(axis)
+    if sensor.state.symmetric and coefficients.is_uniform:
+        return _in_dicke_space(sensor.state, coefficients, phase, order)
     if n > _LARGEST_IN_QUBIT_BASIS:
         raise TooLargeError(
             f"the outcome distribution of {n} qubits needs their whole density matrix under this noise, so "
             f"the limit is {_LARGEST_IN_QUBIT_BASIS} qubits; rk.uncertainty gives the many-shot limit at any size"
         )
-    return _in_qubit_basis(exact.density_matrix(sensor, t).data.as_ndarray(), n, b * t - turn, order)
+    return _in_qubit_basis(exact.density_matrix(sensor, t).data.as_ndarray(), n, phase, order)
 
 
 def _by_offset(n: int, phase: float, order: int) -> Array:
@@ -98,12 +103,12 @@ def _in_qubit_basis(rho: Array, n: int, phase: float, order: int) -> Array:
     return np.asarray(strings @ z_string_means(n, n) * [math.comb(n, k) / 2**n for k in range(n + 1)])
 
 
-def _in_dicke_space(sensor: Sensor, t: float, phase: float, order: int) -> Array:
+def _in_dicke_space(state: State, coefficients: Coefficients, phase: float, order: int) -> Array:
     """The collective part acts on the state. The independent part flips each qubit's outcome at random."""
-    n = sensor.n
+    n = state.n
     require_memory(64 * (n + 1) ** 2, f"the outcome distribution of {n} qubits", "use rk.uncertainty")
-    own, shared, xi = sensor.coefficients(t).uniform_values()
-    rho = dephased_dicke_array(sensor.state.dicke_array(), shared, xi, 0.0)
+    own, shared, xi = coefficients.uniform_values()
+    rho = dephased_dicke_array(state.dicke_array(), shared, xi, 0.0)
     basis = eigh_tridiagonal(np.zeros(n + 1), raising_elements(n) / 2)[1][:, ::-1]
     turned = (
         np.lib.stride_tricks.sliding_window_view(row[::-1], n + 1)[::-1]

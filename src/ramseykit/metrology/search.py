@@ -32,8 +32,12 @@ class Landscape:
     n: int
     free: tuple[str, ...]
     bounds: dict[str, tuple[float, float]]
-    scan_time: bool  # whether time has bounds of its own, within which the global minimum is wanted
-    horizon: float  # otherwise, the time past which no minimum is sought
+    horizon: float  # the time past which no first minimum is sought
+
+    @property
+    def scan_time(self) -> bool:
+        """Whether time has bounds of its own, within which the global minimum is wanted."""
+        return "time" in self.bounds
 
     def __call__(self, point: Point) -> float:
         return min(math.log(self.uncertainty(point) or math.ulp(0)), _UNUSABLE)

@@ -7,7 +7,6 @@ survival observables X = O and Y = O', which behave like one qubit's sigma_x and
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ramseykit import analytic, exact
 from ramseykit.model.baths import WhiteNoise
@@ -46,7 +45,9 @@ def signal(sensor: Sensor, t: Array, method: str = "exact", rtol: float | None =
         decay = ghz_decay(sensor, t, method)
         zero = np.zeros(t.shape)
         return Signal(sensor.n, "x", np.exp(-decay), zero, -np.expm1(-2 * decay), zero + 1, zero)
-    found = moments_by(method, sensor, t, rtol=rtol)
+    found = (
+        exact.moments(sensor, t, rtol=rtol) if method == "exact" else analytic.moments(sensor, t, 0.0, method)
+    )
     direction = np.arctan2(found.jy, found.jx)
     aligned = found.rotated(-direction)
     # A mean or a variance within rounding of zero is zero, which makes a removable 0/0 exact.
@@ -60,17 +61,6 @@ def signal(sensor: Sensor, t: Array, method: str = "exact", rtol: float | None =
 def noiseless_signal(state: State) -> Signal:
     """The signal that the state would give with no bath."""
     return signal(Sensor(state, WhiteNoise(0), Collective()), np.zeros(()))
-
-
-def moments_by(
-    method: str, sensor: Sensor, t: ArrayLike, b: ArrayLike = 0.0, rtol: float | None = None
-) -> Moments:
-    """Moments from the exact engines or from a rung."""
-    return (
-        exact.moments(sensor, t, b, rtol=rtol)
-        if method == "exact"
-        else analytic.moments(sensor, t, b, method)
-    )
 
 
 def ghz_decay(sensor: Sensor, t: Array, method: str = "exact") -> Array:

@@ -30,21 +30,21 @@ def global_minimum(final: Landscape, rough: Landscape, start: Point) -> Point | 
         # The bath's own twist tells the two senses apart, though the rough scan cannot.
         rows = [_twists(final, point, sign) for point in candidates for sign in (1, -1)]
         candidates = _promising([dip for row in rows for dip in scan(rough, row, "theta")[:1]]) or candidates
-    results: list[tuple[float, Point]] = []
+    least, best = math.inf, None
     for candidate in candidates:
         try:
             value, point = best_time(final, candidate)
-            results.append(polished(final, point) if value < math.inf else (value, point))
-            if (
-                results[0][0] == math.inf
-            ):  # the best valley falls for ever, so the others are beside the point
-                return None
+            if value < math.inf:
+                value, point = polished(final, point)
         except (ConvergenceError, TooLargeError):
-            if not results:  # the most promising valley cannot be skipped
+            if best is None:  # the most promising valley cannot be skipped
                 raise
-    least = min((value for value, _ in results), default=math.inf)
-    value, best = next((result for result in results if result[0] <= least + _SAME), (math.inf, start))
-    return best if value < math.inf and final.uncertainty(best) < math.inf else None
+            continue
+        if value < least - _SAME:
+            least, best = value, point
+        if best is None:  # the most promising valley falls for ever, so the others are beside the point
+            break
+    return best if best and final.uncertainty(best) < math.inf else None
 
 
 def _promising(valleys: list[tuple[float, Point]]) -> list[Point]:

@@ -59,9 +59,14 @@ class Coefficients:
         entries = (-2, -1) if self.layout is Layout.GENERAL else -1
         return not (np.ptp(self.kappa_values, entries).any() or np.ptp(self.xi_values, entries).any())
 
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the noise is collective, independent or a sum of both, and so has `uniform_values`."""
+        return self.layout is Layout.UNIFORM or self.is_collective
+
     def uniform_values(self) -> tuple[float, float, float]:
         """A qubit's own kappa, and the kappa and xi that any two share, at one time."""
-        if self.layout is not Layout.UNIFORM and not self.is_collective:
+        if not self.is_uniform:
             raise ValueError("it needs noise that is symmetric under permutations: collective or independent")
         kappa, xi = np.ravel(self.kappa_values), np.ravel(self.xi_values)
         return float(kappa[0]), float(kappa[-1]), float(xi[-1])
