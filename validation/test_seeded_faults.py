@@ -76,7 +76,7 @@ def drop_lattice_coupling(patch):
 WITNESSES = ["state-vs-oscillators", "state-vs-mesolve", "dicke-vs-mesolve"]
 FAULTS = {
     flip_xi: [*WITNESSES, "heom-exponents"],
-    double_kappa: [*WITNESSES, "piqs", "markovian-limit"],
+    double_kappa: [*WITNESSES, "piqs", "markovian-limit", "trajectories-converge", "trajectories-ghz"],
     drop_phi_0: WITNESSES,
     drop_phi_1: ["state-vs-oscillators", "white-matrix"],
     double_theta: ["oat-amplitudes", "oat-correlators", "best-twist"],

@@ -8,7 +8,7 @@ from scipy.linalg import solve_sylvester
 
 from ramseykit import exact, solvers
 from ramseykit.checks.check import Check, Order, grid
-from ramseykit.checks.examples import BATH, collective, least, on_lattice, random_state, scattered
+from ramseykit.checks.examples import BATH, collective, least, on_lattice, random_state, scattered, survival
 from ramseykit.metrology import (
     classical_fisher,
     optimize,
@@ -60,6 +60,17 @@ def _fisher_by_projectors(sensor: Sensor, axis: str) -> float:
     return float(np.sum(slopes**2 / chances))
 
 
+def _ghz_readout(sensor: Sensor, b: float) -> list[float]:
+    """The chances of surviving O and O', then the Fisher information of each."""
+    chances = [outcome_distribution(sensor, 0.3, b, axis).probabilities[0] for axis in "xy"]
+    return [*chances, *(classical_fisher(sensor, 0.3, b, axis) for axis in "xy")]
+
+
+def _ghz_readout_by_projectors(sensor: Sensor, b: float) -> list[float]:
+    means, slopes = survival(sensor, 0.3, b)
+    return [*(1 + means) / 2, *slopes**2 / (1 - means**2)]
+
+
 def _fisher_by_logarithmic_derivative(sensor: Sensor) -> float:
     rho, slope = (x.full() for x in _state_and_slope(sensor, 0.6))
     return float(np.trace(slope @ solve_sylvester(rho, rho, 2 * slope)).real)
@@ -106,6 +117,13 @@ CHECKS = [
         grid(sensor=_READ_OUT, axis="xy"),
         lambda sensor, axis: classical_fisher(sensor, 0.3, 1.5, axis),
         _fisher_by_projectors,
+    ),
+    Check(
+        "ghz-readout",
+        "The outcome probabilities and Fisher information of both GHZ readouts equal those of QuTiP's projectors.",
+        grid(sensor=[on_lattice(GHZ(5))], b=[0.3, -1.7]),
+        _ghz_readout,
+        _ghz_readout_by_projectors,
     ),
     Check(
         "quantum-fisher",
