@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: validate test lint benchmark baseline docs docs/paper.md figures notebooks run-notebooks package oldest clean
+.PHONY: validate test lint benchmark baseline docs docs/findings/paper.md figures notebooks run-notebooks package oldest clean
 
 validate: .venv/base
 	$(BIN)/ramseykit validate --html build/report.html
@@ -26,7 +26,7 @@ baseline: .venv/base
 docs: .venv/dev
 	$(BIN)/mkdocs build --strict
 
-docs/paper.md: .venv/base
+docs/findings/paper.md: .venv/base
 	$(BIN)/python -m ramseykit.report.markdown $@
 
 figures: .venv/base

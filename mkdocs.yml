@@ -4,18 +4,18 @@ theme:
   font: false
 nav:
   - index.md
-  - conventions.md
-  - engines.md
-  - noise.md
-  - estimation.md
-  - verifying.md
-  - paper.md
-  - figures.md
-  - quantum-noise.md
-  - performance.md
-  - command.md
-  - api.md
-  - contributing.md
+  - physics/conventions.md
+  - physics/engines.md
+  - guides/noise.md
+  - guides/estimation.md
+  - guides/verifying.md
+  - findings/paper.md
+  - findings/figures.md
+  - findings/quantum-noise.md
+  - reference/performance.md
+  - reference/command.md
+  - reference/api.md
+  - reference/contributing.md
 markdown_extensions:
   - pymdownx.superfences
 plugins:

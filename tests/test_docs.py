@@ -13,7 +13,7 @@ from ramseykit.cli import main
 from ramseykit.report.markdown import with_current_verdicts
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|pycon|console|text)\n(.*?)^```", re.S | re.M)
 
 
@@ -51,18 +51,18 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
 
 
 def test_the_verdict_tables_are_current():
-    page = read(ROOT / "docs" / "paper.md")
-    assert page == with_current_verdicts(page), "run `make docs/paper.md`"
+    page = read(ROOT / "docs" / "findings" / "paper.md")
+    assert page == with_current_verdicts(page), "run `make docs/findings/paper.md`"
 
 
 def test_the_quantum_noise_table_shows_the_stored_data():
-    page = read(ROOT / "docs" / "quantum-noise.md")
+    page = read(ROOT / "docs" / "findings" / "quantum-noise.md")
     rows = csv.DictReader(read(ROOT / "docs" / "figures" / "quantum-noise.csv").splitlines())
     assert all(f"{float(row['y']):.3f}" in page for row in rows if "noise" in row["curve"])
 
 
 def test_every_public_name_is_in_the_reference():
-    listed = set(re.findall(r"^::: .*\.(\w+)$", read(ROOT / "docs" / "api.md"), re.M))
+    listed = set(re.findall(r"^::: .*\.(\w+)$", read(ROOT / "docs" / "reference" / "api.md"), re.M))
     assert set(rk.__all__) <= listed
 
 

@@ -2,12 +2,11 @@ from . import analytic as analytic
 from . import exact as exact
 from . import solvers as solvers
 from .agreement import error_budget as error_budget
-from .agreement import sweep as sweep
 from .agreement import validity_map as validity_map
 from .agreement import verify as verify
+from .design import optimize as optimize
 from .metrology import classical_fisher as classical_fisher
 from .metrology import estimate as estimate
-from .metrology import optimize as optimize
 from .metrology import outcome_distribution as outcome_distribution
 from .metrology import quantum_fisher as quantum_fisher
 from .metrology import sample_outcomes as sample_outcomes
@@ -32,11 +31,17 @@ from .model.geometry import Independent as Independent
 from .model.geometry import Lattice as Lattice
 from .model.geometry import Positions as Positions
 from .model.moments import Moments as Moments
+from .model.pulses import Pulses as Pulses
+from .model.readouts import Parity as Parity
+from .model.readouts import SpinReadout as SpinReadout
+from .model.readouts import Untwist as Untwist
 from .model.sensor import Sensor as Sensor
+from .model.signal import Signal as Signal
 from .model.states import CSS as CSS
 from .model.states import GHZ as GHZ
 from .model.states import OAT as OAT
 from .support.errors import ConvergenceError as ConvergenceError
 from .support.errors import TooLargeError as TooLargeError
+from .sweeps.grid import sweep as sweep
 
 __version__: str

@@ -2,6 +2,5 @@ from .budget import ErrorBudget as ErrorBudget
 from .budget import error_budget as error_budget
 from .maps import ValidityMap as ValidityMap
 from .maps import validity_map as validity_map
-from .sweeps import sweep as sweep
 from .verification import Verification as Verification
 from .verification import verify as verify

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ramseykit import analytic
 from ramseykit.metrology import uncertainty
-from ramseykit.metrology.signal import METHODS
+from ramseykit.metrology.fringe import METHODS
 from ramseykit.model.baths import OhmicBath
 from ramseykit.model.geometry import Lattice
 from ramseykit.model.sensor import Sensor, require_sensor

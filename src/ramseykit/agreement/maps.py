@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ramseykit.agreement.comparison import Candidate, Comparison
-from ramseykit.agreement.sweeps import sweep
 from ramseykit.model.parameters import with_parameters
 from ramseykit.model.sensor import Sensor
 from ramseykit.support.inputs import real_array, real_number
 from ramseykit.support.summary import aligned_summary
+from ramseykit.sweeps.grid import sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,7 @@ import qutip
 from scipy.optimize import minimize_scalar
 
 from ramseykit import analytic, exact, solvers
-from ramseykit.metrology import Optimum, optimize
+from ramseykit.design import Optimum, optimize
 from ramseykit.model.baths import OhmicBath
 from ramseykit.model.geometry import Collective, Lattice, Positions
 from ramseykit.model.moments import Moments

@@ -1,8 +1,7 @@
-"""From states to frequency estimates: estimators, their statistics, bounds, and the best design."""
+"""What a sensor achieves: estimators, their statistics, and Fisher information."""
 
 from ramseykit.metrology.data import Estimate, estimate
 from ramseykit.metrology.fisher import classical_fisher, quantum_fisher
-from ramseykit.metrology.optimum import Optimum, optimize
 from ramseykit.metrology.outcomes import Distribution, outcome_distribution, sample_outcomes
 from ramseykit.metrology.precision import uncertainty
 from ramseykit.metrology.shots import ShotStatistics, shot_statistics
@@ -10,11 +9,9 @@ from ramseykit.metrology.shots import ShotStatistics, shot_statistics
 __all__ = [
     "Distribution",
     "Estimate",
-    "Optimum",
     "ShotStatistics",
     "classical_fisher",
     "estimate",
-    "optimize",
     "outcome_distribution",
     "quantum_fisher",
     "sample_outcomes",

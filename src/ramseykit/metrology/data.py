@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ramseykit.metrology.estimators import named_estimator, require_signal
-from ramseykit.metrology.signal import noiseless_signal, signal
+from ramseykit.metrology.fringe import noiseless_signal, signal
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import State, as_state
 from ramseykit.support.arrays import Array

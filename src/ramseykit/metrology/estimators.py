@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramseykit.metrology.signal import AXES, Signal
+from ramseykit.metrology.fringe import AXES, Signal
 from ramseykit.support.arrays import EPSILON, Array
 from ramseykit.support.inputs import one_of
 

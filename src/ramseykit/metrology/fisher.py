@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.linalg import eigh
 
 from ramseykit import exact
+from ramseykit.metrology.fringe import AXES, ghz_decay
 from ramseykit.metrology.outcomes import spin_probabilities
-from ramseykit.metrology.signal import AXES, ghz_decay
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states.bases import spins_down
 from ramseykit.support.arrays import EPSILON, Array, Values, unwrapped

@@ -8,7 +8,7 @@ from scipy.linalg import eigh_tridiagonal
 
 from ramseykit import exact
 from ramseykit.exact.density import dephased_dicke_array
-from ramseykit.metrology.signal import AXES, ghz_decay
+from ramseykit.metrology.fringe import AXES, ghz_decay
 from ramseykit.model.coefficients import Coefficients
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states import State

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramseykit.metrology.estimators import named_estimator
-from ramseykit.metrology.signal import noiseless_signal, signal
+from ramseykit.metrology.estimators import named_estimator, require_signal
+from ramseykit.metrology.fringe import noiseless_signal, signal
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.support.arrays import Values, unwrapped
 from ramseykit.support.inputs import real_number, times_and_frequencies
@@ -52,3 +52,13 @@ def uncertainty(
     if (variance < 0).any():
         raise ValueError(f"method {method!r} gives a negative variance here, so it has broken down")
     return unwrapped(np.sqrt(variance))
+
+
+def observables_measured(sensor: Sensor, estimator: str) -> int:
+    """How many observables share the budget. It refuses an estimator that does not suit the readout."""
+    return len(named_estimator(estimator).axes(noiseless_signal(sensor.state)))
+
+
+def require_sensitivity(sensor: Sensor) -> None:
+    """Raise if the readout would see nothing of b even without noise."""
+    require_signal(noiseless_signal(sensor.state))

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ramseykit.metrology.estimators import named_estimator, require_signal
+from ramseykit.metrology.fringe import noiseless_signal, signal
 from ramseykit.metrology.outcomes import Distribution, Seed, outcome_distribution
-from ramseykit.metrology.signal import noiseless_signal, signal
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.support.arrays import Array
 from ramseykit.support.errors import TooLargeError

@@ -27,9 +27,9 @@ def with_parameters(sensor: Sensor, **values: Any) -> Sensor:
             parts[role] = replace(part, **changes)
     if values:
         raise ValueError(f"this sensor has no parameter {next(iter(values))!r}; it has {', '.join(known)}")
-    return Sensor(**parts)
+    return replace(sensor, **parts)
 
 
 def rescaled(sensor: Sensor, kappa: float = 1.0, xi: float = 1.0) -> Sensor:
     """`sensor` with its coefficients multiplied. `xi=0` makes its noise classical."""
-    return Sensor(sensor.state, RescaledBath(sensor.bath, kappa, xi), sensor.geometry)
+    return replace(sensor, bath=RescaledBath(sensor.bath, kappa, xi))

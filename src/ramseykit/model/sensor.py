@@ -1,5 +1,7 @@
-"""A sensor: an initial state, a bath, and the qubits' places in it."""
+"""A sensor: an initial state, its noise, and what the experiment does to it."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,9 +11,13 @@ from numpy.typing import ArrayLike
 from ramseykit.model.baths import Bath, from_qutip
 from ramseykit.model.coefficients import Coefficients
 from ramseykit.model.geometry import Geometry, Lattice
+from ramseykit.model.pulses import FREE_EVOLUTION, Pulses, Sequences, as_sequences
+from ramseykit.model.readouts import Parity, Readout, SpinReadout
+from ramseykit.model.signal import Signal
 from ramseykit.model.states import State, as_state
 from ramseykit.model.states.given import GivenState
-from ramseykit.support.inputs import real_array, set_fields
+from ramseykit.support.arrays import Array
+from ramseykit.support.inputs import real_array, real_number, set_fields
 
 if TYPE_CHECKING:
     from qutip import BosonicEnvironment, Qobj
@@ -27,6 +33,11 @@ class Sensor:
         bath: The noise: one of the baths, a sum of them, or a `qutip.BosonicEnvironment`.
         geometry: `Collective`, `Independent`, `Lattice` or `Positions`. It is left out when the bath
             brings its own.
+        pulses: One `Pulses` for all qubits, or a list with one for each. By default free evolution.
+        signal: A `Signal`, which says how b couples. By default it is constant and the same for all.
+        readout: `SpinReadout`, `Parity` or `Untwist`. By default parity for a GHZ state, and the
+            collective spin for any other.
+        t1: The time in which each qubit decays from up to down. By default there is no relaxation.
 
     Examples:
         >>> import ramseykit as rk
@@ -39,9 +50,21 @@ class Sensor:
     state: State
     bath: Bath
     geometry: Geometry | None
+    pulses: Sequences | None
+    signal: Signal | None
+    readout: Readout | None
+    t1: float | None
 
     def __init__(
-        self, state: "State | Qobj", bath: "Bath | BosonicEnvironment", geometry: Geometry | None = None
+        self,
+        state: "State | Qobj",
+        bath: "Bath | BosonicEnvironment",
+        geometry: Geometry | None = None,
+        *,
+        pulses: Pulses | Sequence[Pulses] | None = None,
+        signal: Signal | None = None,
+        readout: Readout | None = None,
+        t1: float | None = None,
     ) -> None:
         bath = bath if isinstance(bath, Bath) else from_qutip(bath)
         if not isinstance(geometry, Geometry | None):
@@ -50,11 +73,43 @@ class Sensor:
             raise ValueError(f"geometry must be left out for {bath!r}, which has its own; got {geometry!r}")
         set_fields(self, state=as_state(state), bath=bath, geometry=geometry)
         bath.require_placement(geometry, self.n)
+        if not isinstance(signal, Signal | None):
+            raise ValueError(f"signal must be rk.Signal(weights, frequency, phase), got {signal!r}")
+        if not isinstance(readout, Readout | None):
+            raise ValueError(
+                f"readout must be rk.SpinReadout(), rk.Parity() or rk.Untwist(...), got {readout!r}"
+            )
+        set_fields(
+            self,
+            pulses=None if pulses is None else as_sequences(pulses, self.n),
+            signal=signal,
+            readout=readout,
+            t1=None if t1 is None or t1 == math.inf else real_number("t1", t1, above=0),
+        )
+        if signal is not None:
+            signal.require_qubits(self.n)
+        if self.is_pulsed:
+            bath.require_time_dependence()
 
     @property
     def n(self) -> int:
         """Number of qubits."""
         return self.state.n
+
+    @property
+    def sequences(self) -> Sequences:
+        """The pulses, with free evolution as an empty sequence."""
+        return FREE_EVOLUTION if self.pulses is None else self.pulses
+
+    @property
+    def is_pulsed(self) -> bool:
+        """Whether any qubit gets a pulse."""
+        return self.sequences != FREE_EVOLUTION
+
+    @property
+    def measurement(self) -> Readout:
+        """The readout that was given, or the default for this state."""
+        return self.readout or (Parity() if self.state.is_ghz else SpinReadout())
 
     @property
     def label(self) -> str:
@@ -64,12 +119,30 @@ class Sensor:
         return f"{kind}({self.n})" + (f", {place}" if place else "")
 
     def coefficients(self, t: ArrayLike) -> Coefficients:
-        """kappa and xi at the time or times `t`."""
+        """kappa and xi at the time or times `t`, in the toggling frame of the pulses."""
         times = real_array("t", t, at_least=0)
-        found = self.bath.coefficients(times, self.geometry, self.n)
+        if self.is_pulsed:
+            found = self.bath.pulsed_coefficients(times, self.geometry, self.n, self.sequences)
+        else:
+            found = self.bath.coefficients(times, self.geometry, self.n)
         if not (np.isfinite(found.kappa_values).all() and np.isfinite(found.xi_values).all()):
             raise ValueError(f"kappa and xi of {self.bath!r} are not finite for t up to {times.max():g}")
         return found
+
+    def gains(self, t: ArrayLike) -> Array:
+        """The phase that each qubit gathers per unit of b. It is t for a constant signal with no pulses.
+
+        The last axis has one entry for each qubit, or a single one if all are equal.
+        """
+        return (self.signal or Signal()).gains(real_array("t", t, at_least=0), self.sequences)
+
+    def __repr__(self) -> str:
+        given = (
+            f"{name}={value!r}"
+            for name, value in vars(self).items()
+            if value is not None or name == "geometry"
+        )
+        return f"Sensor({', '.join(given)})"
 
 
 def require_sensor(sensor: object) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from ramseykit.checks.examples import best_lattice, on_lattice, paper_oat
 from ramseykit.checks.figures.data import Curve, Figure, Panel
 from ramseykit.checks.figures.lattices import oat_optimum
-from ramseykit.metrology import optimize
+from ramseykit.design import optimize
 from ramseykit.model.baths import OhmicBath
 from ramseykit.model.geometry import Independent, Lattice
 from ramseykit.model.sensor import Sensor

@@ -7,7 +7,8 @@ import numpy as np
 from ramseykit import analytic
 from ramseykit.checks.examples import best_lattice, least, on_lattice, paper_oat
 from ramseykit.checks.figures.data import Curve, Figure, Panel
-from ramseykit.metrology import Optimum, optimize, uncertainty
+from ramseykit.design import Optimum, optimize
+from ramseykit.metrology import uncertainty
 from ramseykit.model.states import GHZ
 
 

@@ -8,7 +8,7 @@ import qutip
 from ramseykit import exact
 from ramseykit.checks.check import SOLVER, Check, Order, grid
 from ramseykit.checks.examples import BATH, random_state
-from ramseykit.metrology import optimize
+from ramseykit.design import optimize
 from ramseykit.model.baths import CorrelatedWhiteNoise, DrudeLorentzBath, OrnsteinUhlenbeck, WhiteNoise
 from ramseykit.model.geometry import Collective, Independent, Lattice
 from ramseykit.model.sensor import Sensor

@@ -7,7 +7,8 @@ from ramseykit import analytic
 from ramseykit.checks.check import Check, Order, Printed, grid
 from ramseykit.checks.examples import best_collective, best_lattice, classical_oat, collective, on_lattice
 from ramseykit.checks.paper.ghz_lattice import stationary_spacing
-from ramseykit.metrology import optimize, uncertainty
+from ramseykit.design import optimize
+from ramseykit.metrology import uncertainty
 from ramseykit.model.states import GHZ
 
 

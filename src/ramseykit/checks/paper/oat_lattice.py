@@ -9,7 +9,8 @@ from ramseykit.checks.check import Check, Order, Printed, grid
 from ramseykit.checks.examples import classical_oat, collective, least, on_lattice, paper_oat
 from ramseykit.checks.paper.estimators import DECAY
 from ramseykit.checks.paper.ghz_lattice import NEXT_LAMBERT_TERM
-from ramseykit.metrology import Optimum, optimize, uncertainty
+from ramseykit.design import Optimum, optimize
+from ramseykit.metrology import uncertainty
 from ramseykit.support.arrays import Array
 
 _SIZES = [10**3, 10**4, 10**5]

@@ -12,7 +12,8 @@ from ramseykit.checks.examples import (
     on_lattice,
     paper_oat,
 )
-from ramseykit.metrology import optimize, uncertainty
+from ramseykit.design import optimize
+from ramseykit.metrology import uncertainty
 from ramseykit.model.baths import OhmicBath
 from ramseykit.model.geometry import Collective
 from ramseykit.model.sensor import Sensor

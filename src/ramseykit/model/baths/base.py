@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ramseykit.model.baths.directions import averaged_over_directions
+from ramseykit.model.baths.jumps import summed_over_jumps
 from ramseykit.model.coefficients import Coefficients
 from ramseykit.model.geometry import Geometry
+from ramseykit.model.pulses import Sequences
 from ramseykit.support.arrays import Array
 
 
@@ -30,6 +32,15 @@ class Bath(ABC):
     @abstractmethod
     def coefficients(self, t: Array, geometry: Geometry | None, n: int) -> Coefficients:
         """kappa and xi at the checked times `t`, for a placement that this bath accepts."""
+
+    def require_time_dependence(self) -> None:  # noqa: B027 - most baths have one
+        """Raise if this bath is not known at every time of a shot, as pulses need it to be."""
+
+    def pulsed_coefficients(
+        self, t: Array, geometry: Geometry | None, n: int, pulses: Sequences
+    ) -> Coefficients:
+        """kappa and xi in the toggling frame of one sequence, or of one for each qubit."""
+        return summed_over_jumps(lambda times: self.coefficients(times, geometry, n), t, pulses)
 
     def on(self, geometry: Geometry) -> "Bath":
         """This bath with a geometry of its own, for use in a sum.

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ramseykit.agreement.fingerprints import fingerprint
 from ramseykit.support.documents import read_document, write_document
+from ramseykit.sweeps.fingerprints import fingerprint
 
 FORMAT = 1
 _MANIFEST = "sweep.json"

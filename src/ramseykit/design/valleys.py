@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ramseykit.metrology.search import LEAST_TWIST, Landscape, Point, best_time, polished, scan
+from ramseykit.design.search import LEAST_TWIST, Landscape, Point, best_time, polished, scan
 from ramseykit.model.geometry import Collective
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import CSS, OAT

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ramseykit.agreement.checkpoints import Checkpoint
-from ramseykit.agreement.workers import Outcome, outcomes
 from ramseykit.support.errors import TooLargeError
 from ramseykit.support.inputs import whole_number
 from ramseykit.support.progress import with_progress
+from ramseykit.sweeps.checkpoints import Checkpoint
+from ramseykit.sweeps.workers import Outcome, outcomes
 
 if TYPE_CHECKING:
     from xarray import Dataset

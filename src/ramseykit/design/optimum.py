@@ -6,17 +6,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from ramseykit.metrology.estimators import named_estimator, require_signal
-from ramseykit.metrology.precision import uncertainty
-from ramseykit.metrology.search import Landscape, Point, spacing_range
-from ramseykit.metrology.signal import METHODS, noiseless_signal
-from ramseykit.metrology.valleys import (
+from ramseykit.design.search import Landscape, Point, spacing_range
+from ramseykit.design.valleys import (
     bounds_reached,
     end_of_growth,
     global_minimum,
     spacing_limits,
     time_remarks,
 )
+from ramseykit.metrology.fringe import METHODS
+from ramseykit.metrology.precision import observables_measured, require_sensitivity, uncertainty
 from ramseykit.model.coefficients import Layout
 from ramseykit.model.geometry import Lattice
 from ramseykit.model.parameters import with_parameters
@@ -103,8 +102,8 @@ def optimize(
     if estimator == "naive":
         raise ValueError("estimator must not be 'naive' here: its error is a bias, which its spread hides")
     if "theta" not in free:
-        require_signal(noiseless_signal(sensor.state))
-    longest = budget / len(named_estimator(estimator).axes(noiseless_signal(CSS(1))))
+        require_sensitivity(sensor)
+    longest = budget / observables_measured(sensor, estimator)
     if isinstance(sensor.state, CSS) and {"theta", "beta"} & set(free):
         sensor = with_parameters(sensor, theta=0.0)
 
