@@ -5,6 +5,7 @@ from .agreement import error_budget as error_budget
 from .agreement import validity_map as validity_map
 from .agreement import verify as verify
 from .design import optimize as optimize
+from .design.best_input import best_state as best_state
 from .metrology import classical_fisher as classical_fisher
 from .metrology import estimate as estimate
 from .metrology import outcome_distribution as outcome_distribution
@@ -12,6 +13,11 @@ from .metrology import quantum_fisher as quantum_fisher
 from .metrology import sample_outcomes as sample_outcomes
 from .metrology import shot_statistics as shot_statistics
 from .metrology import uncertainty as uncertainty
+from .metrology.bayes import bayes_error as bayes_error
+from .metrology.bound import fisher_bound as fisher_bound
+from .metrology.merit import coherence_time as coherence_time
+from .metrology.merit import squeezing as squeezing
+from .metrology.posteriors import posterior as posterior
 from .model.baths import Bath as Bath
 from .model.baths import CorrelatedWhiteNoise as CorrelatedWhiteNoise
 from .model.baths import DiscreteModes as DiscreteModes
@@ -21,12 +27,15 @@ from .model.baths import MeasuredSpectrum as MeasuredSpectrum
 from .model.baths import OhmicBath as OhmicBath
 from .model.baths import OneOverF as OneOverF
 from .model.baths import OrnsteinUhlenbeck as OrnsteinUhlenbeck
+from .model.baths import QuasiStaticNoise as QuasiStaticNoise
 from .model.baths import SpectralDensity as SpectralDensity
 from .model.baths import UnderdampedBath as UnderdampedBath
 from .model.baths import WhiteNoise as WhiteNoise
 from .model.baths import from_qutip as from_qutip
 from .model.coefficients import Coefficients as Coefficients
 from .model.geometry import Collective as Collective
+from .model.geometry import Correlated as Correlated
+from .model.geometry import Grid as Grid
 from .model.geometry import Independent as Independent
 from .model.geometry import Lattice as Lattice
 from .model.geometry import Positions as Positions
@@ -40,6 +49,7 @@ from .model.signal import Signal as Signal
 from .model.states import CSS as CSS
 from .model.states import GHZ as GHZ
 from .model.states import OAT as OAT
+from .model.states.piqs import from_piqs as from_piqs
 from .support.errors import ConvergenceError as ConvergenceError
 from .support.errors import TooLargeError as TooLargeError
 from .sweeps.grid import sweep as sweep
