@@ -1,16 +1,26 @@
-"""Every check, in the order of the report."""
+"""Every check, in the order of the report: the library's by topic, then the audit of the paper.
+
+A module of library/ or paper/ joins the catalogue by defining `CHECKS`, a list, and `TOPIC`, a heading that
+several modules may share.
+"""
+
+from dataclasses import replace
 
 from ramseykit.checks.check import Check
-from ramseykit.checks.library import coefficients, engines, estimation, ladder, noise, states
-from ramseykit.checks.paper import background, captions, estimators, ghz_lattice, oat_lattice, scalings, sums
+from ramseykit.checks.discovery import modules_with
 
-CATALOGUE: tuple[Check, ...] = tuple(
-    check
-    for module in (
-        *(coefficients, states, engines, ladder, estimation, noise),
-        *(background, estimators, sums, ghz_lattice, oat_lattice, scalings, captions),
-    )
-    for check in module.CHECKS
+
+def _checks_in(package: str) -> list[Check]:
+    by_topic: dict[str, list[Check]] = {}
+    for module in modules_with("CHECKS", package):
+        topic = getattr(module, "TOPIC", module.__name__.rpartition(".")[2].replace("_", " ").capitalize())
+        by_topic.setdefault(topic, []).extend(replace(check, topic=topic) for check in module.CHECKS)
+    return [check for checks in by_topic.values() for check in checks]
+
+
+CATALOGUE: tuple[Check, ...] = (
+    *_checks_in("ramseykit.checks.library"),
+    *_checks_in("ramseykit.checks.paper"),
 )
 
 # Equations that name a thing and claim nothing. Every other one is covered by a check.

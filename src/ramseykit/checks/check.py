@@ -53,6 +53,7 @@ class Check:
         convention: How the paper's convention differs from ours here, where that is what is at stake.
         drift: How far the candidate may move against a baseline, if more than rounding moves it.
         full: Whether it is too slow for the default run.
+        topic: Its heading in the report. The catalogue fills this in from the module's `TOPIC`.
     """
 
     name: str
@@ -69,6 +70,7 @@ class Check:
     convention: str = ""
     drift: float = 1e-9
     full: bool = False
+    topic: str = ""
 
     @property
     def expected_verdict(self) -> str:

@@ -88,3 +88,6 @@ def real_noise(full: bool) -> Figure:
         "Temperatures are in units of the cutoff. All values are exact, bath phase included.",
         panels,
     )
+
+
+FIGURES = {"quantum-noise": quantum_noise, "real-noise": real_noise}

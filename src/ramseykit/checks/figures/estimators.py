@@ -91,3 +91,6 @@ def collective_optima(full: bool) -> Figure:
             Panel(f"{state.__name__}: slope {power}", "N", "least uncertainty", best, "xy", inset=inset)
         )
     return Figure("Fig. 3. Both estimators under collective noise, for the same total time of 2.", panels)
+
+
+FIGURES = {"fig1": bias, "fig2": ratio_estimator, "fig3": collective_optima}

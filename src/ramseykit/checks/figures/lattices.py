@@ -166,3 +166,6 @@ def oat_spacing(full: bool) -> Figure:
     ]
     curves.append(Curve("Eq. A12, corrected", sizes, [analytic.asymptotic_spacing(n) for n in sizes], "C0--"))
     return Figure("Fig. 7. The best spacing of an OAT lattice.", [Panel("OAT", "N", "spacing", curves, "x")])
+
+
+FIGURES = {"fig4": optima, "fig5": ohmicities, "fig6": ghz_spacing, "fig7": oat_spacing}
