@@ -9,9 +9,9 @@ from scipy.linalg import solve_sylvester
 from ramseykit import exact, solvers
 from ramseykit.checks.check import Check, Order, grid
 from ramseykit.checks.examples import BATH, collective, least, on_lattice, random_state, scattered, survival
+from ramseykit.design import optimize
 from ramseykit.metrology import (
     classical_fisher,
-    optimize,
     outcome_distribution,
     quantum_fisher,
     shot_statistics,
@@ -22,6 +22,8 @@ from ramseykit.model.geometry import Collective, Independent, Lattice, Positions
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import CSS, GHZ, OAT
 from ramseykit.support.arrays import Array
+
+TOPIC = "Estimators and bounds"
 
 _GHZ, _T, _B = collective(GHZ(100)), 0.0028, 2.0
 _NOISELESS = OhmicBath(alpha=0)
