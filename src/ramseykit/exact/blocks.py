@@ -64,6 +64,9 @@ def independent_factors(populations: Array, kappa: float, dropped: float) -> Ite
     A block is left out if, for these Dicke populations, its trace is at most its share of `dropped`.
     """
     n = len(populations) - 1
+    if kappa == 0:
+        yield 0, np.ones((n + 1, n + 1))
+        return
     start = 2.0 ** min(0, _LARGEST_POWER - n)
     binomials = [math.comb(n, k) for k in range(n + 1)]
     log_binomials = np.array([math.log(binomial) for binomial in binomials])
