@@ -15,15 +15,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ramseykit.support.errors import TooLargeError
+from ramseykit.support.excerpts import error_in_a_line, excerpt
 from ramseykit.support.inputs import whole_number
 from ramseykit.support.progress import with_progress
 from ramseykit.sweeps.checkpoints import Checkpoint
-from ramseykit.sweeps.workers import Outcome, outcomes
+from ramseykit.sweeps.workers import Arrivals, Outcome, outcomes
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
 MAX_POINTS = 10**6
+_SAME = 1e-6  # a recomputed point may differ by the tolerance of the exact engines and of a search
 
 
 def sweep(
@@ -46,10 +48,12 @@ def sweep(
         checkpoint: A folder that keeps each finished point. A later call computes only the points that
             are missing or that failed. A folder from another grid or function is refused.
         key: Names the function in the checkpoint. By default a digest of its code and of the data it refers to.
+            It must be given if some of that data cannot be read, as with an open file or a database.
 
     Returns:
         One variable for each number ("value" for a lone one), and `failure`, which is empty at a good
-        point and holds the error at a failed one. The numbers of a failed point are NaN.
+        point and holds the error at a failed one. The numbers of a failed point are NaN. Objects on an
+        axis, such as baths or tuples, stay objects, and `to_netcdf` writes them as text.
 
     Examples:
         >>> import ramseykit as rk
@@ -60,19 +64,29 @@ def sweep(
                [2.   , 0.736]])
     """
     if not callable(function):
-        raise ValueError(f"function must be callable, got {function!r}")
+        raise ValueError(f"function must be callable, got {excerpt(function)}")
     if workers is not None and executor is not None:
         raise ValueError("workers and executor must not both be given")
     if executor is not None and not hasattr(executor, "submit"):
-        raise ValueError(f"executor must be a Dask client or a concurrent.futures executor, got {executor!r}")
+        raise ValueError(
+            f"executor must be a Dask client or a concurrent.futures executor, got {excerpt(executor)}"
+        )
     workers = None if workers is None else whole_number("workers", workers)
     axes = _checked_axes(grid)
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     store = None if checkpoint is None else Checkpoint.opened(checkpoint, function, axes, key)
     done: dict[int, Outcome] = dict(store.finished(len(points))) if store else {}
-    pending = {index: point for index, point in enumerate(points) if index not in done}
     task = partial(_evaluated, function, frozenset(axes))
-    with closing(outcomes(task, pending, workers, executor)) as arriving:
+
+    def computed(indices: Iterable[int]) -> Arrivals:
+        return outcomes(task, {index: points[index] for index in indices}, workers, executor)
+
+    if store:
+        if store.doubt and done:
+            _try_stored_points(store.doubt, done, computed)
+        store.adopt()
+    pending = [index for index in range(len(points)) if index not in done]
+    with closing(computed(pending)) as arriving:
         for index, outcome in with_progress(arriving, "sweep", len(pending)):
             done[index] = outcome
             if store and not isinstance(outcome, str):
@@ -81,9 +95,32 @@ def sweep(
     if failures := [
         (point, text) for point, text in zip(points, results, strict=True) if isinstance(text, str)
     ]:
-        message = "{} of {} points failed, the first at {} with {}"
-        warnings.warn(message.format(len(failures), len(points), *failures[0]), stacklevel=2)
-    return _as_dataset(axes, results)
+        point, text = failures[0]
+        message = f"{len(failures)} of {len(points)} points failed, the first at {excerpt(point)} with {text}"
+        warnings.warn(message, stacklevel=2)
+    from ramseykit.sweeps.datasets import as_dataset
+
+    return as_dataset(axes, results)
+
+
+def _try_stored_points(
+    doubt: str, done: dict[int, Outcome], computed: Callable[[Iterable[int]], Arrivals]
+) -> None:
+    """Compute the first, middle and last stored point again. That can show them stale, but never sound."""
+    stored = sorted(done)
+    for index, now in list(computed({stored[0], stored[len(stored) // 2], stored[-1]})):
+        was = done[index]
+        if not (
+            isinstance(was, dict)
+            and isinstance(now, dict)
+            and all(
+                np.isclose(now.get(name, math.inf), x, _SAME, 0, equal_nan=True) for name, x in was.items()
+            )
+        ):
+            raise ValueError(f"a stored point was {excerpt(was)} and is now {excerpt(now)}: {doubt}")
+    warnings.warn(
+        f"the stored points may be stale, though a sample of them still holds: {doubt}", stacklevel=3
+    )
 
 
 def _checked_axes(grid: Mapping[str, Any]) -> dict[str, list[Any]]:
@@ -121,7 +158,7 @@ def _evaluated(function: Callable[..., Any], parameters: frozenset[str], point: 
                 f"a result must not be named like a parameter or 'failure', got {min(clashes)!r}"
             )
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        return error_in_a_line(error)
     return found
 
 
@@ -131,27 +168,12 @@ def _numbers_of(result: Any, parameters: frozenset[str]) -> dict[str, float]:
             result, "parameters", {}
         )
         result = {k: v for k, v in own.items() if isinstance(v, numbers.Real) and k not in parameters} or None
-    named = result if isinstance(result, Mapping) else {"value": result}
+    elif hasattr(result, "_asdict"):
+        result = result._asdict()
+    named = result if isinstance(result, Mapping) and result else {"value": result}
     for value in named.values():
         if not isinstance(value, numbers.Real) and (
             np.ndim(value) or np.asarray(value).dtype.kind not in "biuf"
         ):
             raise ValueError(f"the function must return real numbers, got {reprlib.repr(value)}")
     return {str(name): float(value) for name, value in named.items()}
-
-
-def _as_dataset(axes: dict[str, list[Any]], results: list[Outcome]) -> "Dataset":
-    import xarray
-
-    def over_grid(values: list[Any]) -> tuple[list[str], Any]:
-        return list(axes), np.reshape(values, [len(axis) for axis in axes.values()])
-
-    found = [{} if isinstance(result, str) else result for result in results]
-    names = dict.fromkeys(name for result in found for name in result)
-    variables = {name: over_grid([result.get(name, math.nan) for result in found]) for name in names}
-    variables["failure"] = over_grid([result if isinstance(result, str) else "" for result in results])
-    coordinates = {}
-    for name, values in axes.items():
-        plain = any(all(isinstance(value, kind) for value in values) for kind in (numbers.Number, str))
-        coordinates[name] = np.array(values) if plain else np.fromiter(values, object)
-    return xarray.Dataset(variables, coordinates)
