@@ -82,7 +82,7 @@ def test_refusal(call, message):
         (lambda: rk.exact.density_matrix(given(rk.CSS(15)), 1), "17,179,869,184 bytes.*rk.exact.moments"),
         (lambda: rk.exact.density_matrix(given(rk.CSS(10**6)), 1), "1000000 qubits"),
         (lambda: rk.exact.dicke_matrix(given(rk.OAT(10**5)), 1), "bytes.*rk.exact.moments"),
-        (lambda: rk.Sensor(rk.CSS(10**6), BATH, rk.Lattice(1)).coefficients(1).kappa, "bytes"),
+        (lambda: rk.Sensor(rk.CSS(10**6), BATH, rk.Lattice(1)).coefficients(1).kappa * 2, "bytes"),
         (lambda: rk.exact.moments(rk.Sensor(rk.CSS(10**9), BATH, rk.Lattice(1)), 1), "bytes"),
         (lambda: rk.quantum_fisher(rk.Sensor(rk.CSS(30), BATH, rk.Lattice(1)), 1), "bytes"),
         (lambda: rk.outcome_distribution(rk.Sensor(rk.CSS(30), BATH, rk.Lattice(1)), 1), "13 qubits"),

@@ -1,21 +1,27 @@
 """The matrices kappa and xi, stored as compactly as their symmetry allows."""
 
 from dataclasses import dataclass
-from enum import IntEnum
+from typing import cast
 
 import numpy as np
 
+from ramseykit.model.layouts import (
+    AnyLayout,
+    GradedLayout,
+    GridLayout,
+    Layout,
+    Storage,
+    common_layout,
+    storage_of,
+)
+from ramseykit.model.layouts.lazy_matrix import LazyMatrix
+from ramseykit.model.layouts.storage import Product
 from ramseykit.support.arrays import Array
+from ramseykit.support.errors import TooLargeError
 from ramseykit.support.memory import require_memory
 from ramseykit.support.summary import aligned_summary
 
-
-class Layout(IntEnum):
-    """How a matrix over qubit pairs is stored. Each layout is a special case of the next."""
-
-    UNIFORM = 0  # shape (..., 2): the diagonal, then every other entry
-    LATTICE = 1  # shape (..., N): one entry for each |n - m|
-    GENERAL = 2  # shape (..., N, N)
+__all__ = ["Coefficients", "GradedLayout", "GridLayout", "Layout", "require_entries"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,41 +29,69 @@ class Coefficients:
     """The decay matrix `kappa` and the phase matrix `xi` of `n` qubits.
 
     Both have shape (N, N), after the shape of the times. They are built on request from
-    `kappa_values` and `xi_values`, which hold only the entries that differ.
+    `kappa_values` and `xi_values`, which hold only the entries that differ and are linear in the noise.
+    A matrix that would not fit in memory can still be indexed, summed and multiplied by a vector.
+
+    Examples:
+        >>> import ramseykit as rk
+        >>> found = rk.Sensor(rk.GHZ(10**6), rk.WhiteNoise(0.5), rk.Lattice(0.25)).coefficients(1.0)
+        >>> found.kappa[0, :5]
+        array([1.  , 0.75, 0.5 , 0.25, 0.  ])
     """
 
     n: int
-    layout: Layout
+    layout: AnyLayout
     kappa_values: Array
     xi_values: Array
 
     @property
     def kappa(self) -> Array:
         """Covariance of the phases that the qubits accumulate."""
-        return self._widened(self.kappa_values, Layout.GENERAL)
+        return self._matrix(self.kappa_values)
 
     @property
     def xi(self) -> Array:
         """Phase left by a non-commuting bath. Zero for classical noise."""
-        return self._widened(self.xi_values, Layout.GENERAL)
+        return self._matrix(self.xi_values)
+
+    @property
+    def own_kappa(self) -> Array:
+        """The diagonal of kappa, along a last axis that has length 1 where the layout makes it constant."""
+        if self.layout is Layout.GENERAL:
+            return self.kappa_values.diagonal(axis1=-2, axis2=-1)
+        return self.kappa_values[..., :1]
 
     @property
     def ghz_decay(self) -> Array:
         """gamma_GHZ, half the sum of all entries of kappa, without forming the matrix."""
-        values, n = self.kappa_values, self.n
-        if self.layout is Layout.UNIFORM:
-            total = n * (values[..., 0] + (n - 1) * values[..., 1])
-        elif self.layout is Layout.LATTICE:
-            total = n * values[..., 0] + 2 * (values[..., 1:] * np.arange(n - 1, 0, -1.0)).sum(axis=-1)
-        else:
-            total = values.sum(axis=(-2, -1))
-        return np.asarray(total / 2)
+        if self.layout is Layout.GENERAL:
+            return np.asarray(self.kappa_values.sum(axis=(-2, -1)) / 2)
+        return np.asarray((self.kappa_values * self._storage.weights()).sum(axis=-1) / 2)
+
+    @property
+    def is_by_lag(self) -> bool:
+        """Whether each value is shared by `pair_counts` pairs, and the first is the whole diagonal."""
+        return self.layout in (Layout.UNIFORM, Layout.LATTICE) or isinstance(self.layout, GridLayout)
+
+    @property
+    def pair_counts(self) -> Array:
+        """How many ordered pairs of qubits have each value. The first count is N, for the diagonal."""
+        if not self.is_by_lag:
+            raise ValueError("it needs noise that is uniform, or lies on an even lattice or a grid")
+        return self._storage.weights()
+
+    def kappa_product(self) -> Product:
+        """The function v -> kappa v, for real vectors along the last axis. It forms no matrix."""
+        return self._storage.product(self._flat(self.kappa_values))
+
+    def xi_product(self) -> Product:
+        """The function v -> xi v, likewise."""
+        return self._storage.product(self._flat(self.xi_values))
 
     @property
     def is_collective(self) -> bool:
         """Whether every qubit sees the very same noise."""
-        entries = (-2, -1) if self.layout is Layout.GENERAL else -1
-        return not (np.ptp(self.kappa_values, entries).any() or np.ptp(self.xi_values, entries).any())
+        return not any(np.ptp(self._flat(values), -1).any() for values in (self.kappa_values, self.xi_values))
 
     @property
     def is_uniform(self) -> bool:
@@ -71,15 +105,27 @@ class Coefficients:
         kappa, xi = np.ravel(self.kappa_values), np.ravel(self.xi_values)
         return float(kappa[0]), float(kappa[-1]), float(xi[-1])
 
-    def as_layout(self, layout: Layout) -> "Coefficients":
+    def as_layout(self, layout: AnyLayout) -> "Coefficients":
         """The same matrices in a layout that is at least as general."""
-        if layout < self.layout:
+        if layout == self.layout:
+            return self
+        if common_layout(self.layout, layout) != layout:
             raise ValueError(f"layout must be {self.layout.name} or more general, got {layout.name}")
-        kappa, xi = (self._widened(values, layout) for values in (self.kappa_values, self.xi_values))
+        target, parts = storage_of(layout, self.n), (self.kappa_values, self.xi_values)
+        require_entries(self.kappa_values.size // self._storage.size * target.size, self.n)
+        if layout is Layout.GENERAL:
+            kappa, xi = (self._storage.dense(values, self.n) for values in parts)
+        else:
+            rows, columns = target.stored_pairs()
+            kappa, xi = (self._storage.entries(values, rows, columns) for values in parts)
         return Coefficients(self.n, layout, kappa, xi)
 
     def __add__(self, other: "Coefficients") -> "Coefficients":
-        layout = max(self.layout, other.layout)
+        if other.n != self.n:
+            raise ValueError(
+                f"coefficients must be of equally many qubits to add, got {self.n} and {other.n}"
+            )
+        layout = common_layout(self.layout, other.layout)
         left, right = self.as_layout(layout), other.as_layout(layout)
         return Coefficients(
             self.n, layout, left.kappa_values + right.kappa_values, left.xi_values + right.xi_values
@@ -89,17 +135,21 @@ class Coefficients:
         title = f"Coefficients of {self.n} qubits, {self.layout.name.lower()} layout"
         return aligned_summary(title, {"kappa_values": self.kappa_values, "xi_values": self.xi_values})
 
-    def _widened(self, values: Array, layout: Layout) -> Array:
-        if layout is self.layout:
+    @property
+    def _storage(self) -> Storage:
+        return storage_of(self.layout, self.n)
+
+    def _flat(self, values: Array) -> Array:
+        return values.reshape(*values.shape[:-2], self.n**2) if self.layout is Layout.GENERAL else values
+
+    def _matrix(self, values: Array) -> Array:
+        if self.layout is Layout.GENERAL:
             return values
-        per_time = values.shape[-1]
-        require_entries(values.size // per_time * self.n ** int(layout), self.n)
-        lags = np.arange(self.n)
-        profile = values[..., np.minimum(lags, per_time - 1)]
-        if layout is Layout.LATTICE:
-            return profile
-        mirrored = np.concatenate([profile[..., :0:-1], profile], axis=-1)
-        return np.lib.stride_tricks.sliding_window_view(mirrored, self.n, axis=-1)[..., ::-1, :].copy()
+        try:
+            require_entries(values.size // values.shape[-1] * self.n**2, self.n)
+        except TooLargeError as refusal:
+            return cast(Array, LazyMatrix(self._storage, values, self.n, str(refusal)))
+        return self._storage.dense(values, self.n)
 
 
 def require_entries(count: int, n: int) -> None:
@@ -107,5 +157,5 @@ def require_entries(count: int, n: int) -> None:
     require_memory(
         2 * 8 * count,
         f"tabulating kappa and xi for {n} qubits",
-        "pass fewer times at once, or call rk.exact.moments, which needs no N x N array on a lattice",
+        "pass fewer times at once, or use rk.Lattice or rk.Grid, where rk.exact.moments needs no N x N array",
     )
