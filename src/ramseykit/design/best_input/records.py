@@ -72,6 +72,7 @@ class Fit:
         if not (self.even_weights.size and self.odd_weights.size):
             return total
         low, high = (self.even_weights[end] + self.odd_weights[end] for end in (0, -1))
+        low = max(low, EPSILON * high)  # smaller weights add nothing that a step would notice
         for rate in np.exp(np.arange(np.log(0.01 / high), np.log(5 / low) + _STEP, _STEP)):
             u, r = _damped(rate * self.even_weights, self.even, self.even_residual)
             v, s = _damped(rate * self.odd_weights, self.odd, self.odd_residual)
@@ -123,9 +124,10 @@ def _root(overlaps: Array) -> Array:
 
 
 def _in_eigenbasis(part: Array, populations: Array) -> tuple[Array, Array]:
-    weights, vectors = np.linalg.eigh((part * populations) @ part.conj().T)
-    floor = EPSILON * weights.max(initial=DROPPED**2)
-    return np.maximum(weights, floor), vectors.conj().T @ part
+    """The environment's weights, rising, and `part` in its eigenbasis. Singular values keep the small ones."""
+    vectors, roots, _ = np.linalg.svd(part * np.sqrt(populations), full_matrices=False)
+    floor = EPSILON * roots.max(initial=DROPPED)
+    return np.maximum(roots[::-1], floor) ** 2, vectors[:, ::-1].conj().T @ part
 
 
 def _damped(exponents: Array, *parts: Array) -> list[Array]:
