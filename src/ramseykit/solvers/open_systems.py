@@ -19,16 +19,24 @@ def by_lindblad(state: qutip.Qobj, c: Array, t: float) -> qutip.Qobj:
     return qutip.mesolve(0 * spins[0], as_density(state), [0, t], jumps, options=SOLVER_OPTIONS).final_state
 
 
-def by_piqs(state: qutip.Qobj, local: float, collective: float, t: float, b: float) -> Array:
-    """jx, jy, var_x, var_y and cov_xy of a Dicke state, when one qubit's coherence decays at both rates."""
+def piqs_state(state: qutip.Qobj, local: float, collective: float, t: float, b: float) -> qutip.Qobj:
+    """A Dicke state in the block form of `qutip.piqs`, after one qubit's coherence has decayed at both rates."""
     from qutip import piqs
 
     n = state.shape[0] - 1
-    jx, jy, jz = piqs.jspin(n)
+    jz = piqs.jspin(n, "z")
     system = piqs.Dicke(n, hamiltonian=b * jz, dephasing=2 * local, collective_dephasing=2 * collective)
     start = np.zeros(jz.shape, complex)
     start[: n + 1, : n + 1] = as_density(state).full()
-    final = qutip.mesolve(system.liouvillian(), qutip.Qobj(start), [0, t], options=SOLVER_OPTIONS).final_state
+    return qutip.mesolve(system.liouvillian(), qutip.Qobj(start), [0, t], options=SOLVER_OPTIONS).final_state
+
+
+def by_piqs(state: qutip.Qobj, local: float, collective: float, t: float, b: float) -> Array:
+    """jx, jy, var_x, var_y and cov_xy of `piqs_state`."""
+    from qutip import piqs
+
+    final = piqs_state(state, local, collective, t, b)
+    jx, jy, _ = piqs.jspin(state.shape[0] - 1)
     x, y, xx, yy, xy = np.real(qutip.expect([jx, jy, jx @ jx, jy @ jy, jx @ jy], final))
     return np.array([x, y, xx - x**2, yy - y**2, xy - x * y])
 
