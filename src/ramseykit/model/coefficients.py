@@ -66,7 +66,7 @@ class Coefficients:
         """gamma_GHZ, half the sum of all entries of kappa, without forming the matrix."""
         if self.layout is Layout.GENERAL:
             return np.asarray(self.kappa_values.sum(axis=(-2, -1)) / 2)
-        return np.asarray((self.kappa_values * self._storage.weights()).sum(axis=-1) / 2)
+        return np.asarray((self.kappa_values * self.storage.weights()).sum(axis=-1) / 2)
 
     @property
     def is_by_lag(self) -> bool:
@@ -78,15 +78,15 @@ class Coefficients:
         """How many ordered pairs of qubits have each value. The first count is N, for the diagonal."""
         if not self.is_by_lag:
             raise ValueError("it needs noise that is uniform, or lies on an even lattice or a grid")
-        return self._storage.weights()
+        return self.storage.weights()
 
     def kappa_product(self) -> Product:
         """The function v -> kappa v, for real vectors along the last axis. It forms no matrix."""
-        return self._storage.product(self._flat(self.kappa_values))
+        return self.storage.product(self._flat(self.kappa_values))
 
     def xi_product(self) -> Product:
         """The function v -> xi v, likewise."""
-        return self._storage.product(self._flat(self.xi_values))
+        return self.storage.product(self._flat(self.xi_values))
 
     @property
     def is_collective(self) -> bool:
@@ -112,12 +112,12 @@ class Coefficients:
         if common_layout(self.layout, layout) != layout:
             raise ValueError(f"layout must be {self.layout.name} or more general, got {layout.name}")
         target, parts = storage_of(layout, self.n), (self.kappa_values, self.xi_values)
-        require_entries(self.kappa_values.size // self._storage.size * target.size, self.n)
+        require_entries(self.kappa_values.size // self.storage.size * target.size, self.n)
         if layout is Layout.GENERAL:
-            kappa, xi = (self._storage.dense(values, self.n) for values in parts)
+            kappa, xi = (self.storage.dense(values, self.n) for values in parts)
         else:
             rows, columns = target.stored_pairs()
-            kappa, xi = (self._storage.entries(values, rows, columns) for values in parts)
+            kappa, xi = (self.storage.entries(values, rows, columns) for values in parts)
         return Coefficients(self.n, layout, kappa, xi)
 
     def __add__(self, other: "Coefficients") -> "Coefficients":
@@ -136,7 +136,8 @@ class Coefficients:
         return aligned_summary(title, {"kappa_values": self.kappa_values, "xi_values": self.xi_values})
 
     @property
-    def _storage(self) -> Storage:
+    def storage(self) -> Storage:
+        """What reads the values. It also sums and multiplies by a smooth function of them, entry by entry."""
         return storage_of(self.layout, self.n)
 
     def _flat(self, values: Array) -> Array:
@@ -148,8 +149,8 @@ class Coefficients:
         try:
             require_entries(values.size // values.shape[-1] * self.n**2, self.n)
         except TooLargeError as refusal:
-            return cast(Array, LazyMatrix(self._storage, values, self.n, str(refusal)))
-        return self._storage.dense(values, self.n)
+            return cast(Array, LazyMatrix(self.storage, values, self.n, str(refusal)))
+        return self.storage.dense(values, self.n)
 
 
 def require_entries(count: int, n: int) -> None:

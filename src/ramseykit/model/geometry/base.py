@@ -30,6 +30,13 @@ class Geometry(ABC):
         """Signed transit times along a one-dimensional bath, or None where direction has no meaning."""
         return None
 
+    def transit_times(self, n: int) -> Array:
+        """The distinct times, above zero and rising, that the noise takes from one qubit to another.
+
+        They tell a search where kappa can change quickly. Noise that does not travel has none.
+        """
+        return np.zeros(0)
+
     def require_qubits(self, n: int) -> None:  # noqa: B027 - most geometries hold any number
         """Raise unless this geometry can hold `n` qubits."""
 

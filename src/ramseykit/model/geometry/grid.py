@@ -70,6 +70,12 @@ class Grid(Geometry):
         """The coordinates of the qubits, with shape (N, dimension)."""
         return np.asarray(np.indices(self.shape).reshape(self.dimension, -1).T * np.array(self.spacings))
 
+    def transit_times(self, n: int) -> Array:
+        if self.correlation is not None:
+            return np.zeros(0)
+        distances = distinct_distances(self.shape, self.spacings)[0]
+        return distances[distances > 0] / self.speed
+
     def require_qubits(self, n: int) -> None:
         if math.prod(self.shape) != n:
             raise ValueError(

@@ -68,6 +68,15 @@ class Lattice(Geometry):
     def line_positions(self, n: int) -> Array | None:
         return self.coordinates(n) / self.speed if self.dimension == 1 and self.correlation is None else None
 
+    def transit_times(self, n: int) -> Array:
+        """Those within the bulk, those from the first qubit, and those across each outer gap."""
+        if self.correlation is not None:
+            return np.zeros(0)
+        distances = self.spacing * np.arange(n if self.is_even else n - 2 * len(self.ends))
+        if not self.is_even:
+            distances = np.unique(np.concatenate([distances, self.coordinates(n), self.ends]))
+        return distances[distances > 0] / self.speed
+
     def require_qubits(self, n: int) -> None:
         self._require_room(n)
         if self.correlation is None:

@@ -79,6 +79,15 @@ class Positions(Geometry):
     def line_positions(self, n: int) -> Array | None:
         return self.points[:, 0] / self.speed if self.dimension == 1 and self.correlation is None else None
 
+    def transit_times(self, n: int) -> Array:
+        from scipy.spatial.distance import pdist
+
+        if self.correlation is not None:
+            return np.zeros(0)
+        self._require_room(1)
+        distances = np.unique(pdist(self.points))
+        return np.asarray(distances[distances > 0] / self.speed)
+
     def require_qubits(self, n: int) -> None:
         if len(self.points) != n:
             raise ValueError(f"positions must list one point for each of {n} qubits, got {len(self.points)}")

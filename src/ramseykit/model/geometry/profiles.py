@@ -29,6 +29,7 @@ _CLEARANCE = 4
 _LOCAL = 2e-14
 # The same for a kernel found by quadrature, relative to one qubit's value. That noise falls with distance.
 _FLOOR = 1e-14
+_WORTHWHILE = 32  # a kernel may have a fast transform for even steps, so samples must be this much fewer
 _LONGEST_INSIDE = 256  # a wave front can be narrow, so runs that the noise can reach in time stay short
 
 
@@ -72,6 +73,8 @@ def _sampled(
     direct = [np.arange(starts.min(initial=len(distances)))]
     resolved: list[tuple[int, int, Array]] = []
     while len(starts):
+        if even and len(starts) * len(_POINTS) > max(len(distances) // _WORTHWHILE, FEW_DISTANCES // 4):
+            return *profile(distances), len(distances)
         low, high = distances[starts, None], distances[starts + lengths - 1, None]
         found = np.array(profile(np.append(0.0, (low + high) / 2 + (high - low) / 2 * _POINTS)))
         own, samples = np.abs(found[..., :1]), found[..., 1:].reshape(*found.shape[:-1], -1, len(_POINTS))
@@ -90,7 +93,7 @@ def _sampled(
         starts = (starts[~smooth & ~short, None] + quarters[:, None] * np.arange(4)).ravel()
         lengths = quarters.repeat(4)
 
-    rough = np.concatenate(direct)
+    rough = np.unique(np.concatenate(direct))
     exact = np.array(profile(distances[rough]))
     values = np.empty((*exact.shape[:-1], len(distances)))
     rows = values.reshape(-1, len(distances))
