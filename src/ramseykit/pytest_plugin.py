@@ -1,11 +1,12 @@
 """pytest support: `assert_agrees`, its closing summary, and the `ramseykit_baseline` fixture.
 
-pytest loads this module in every project of the environment, so it imports nothing heavy until it is used.
+pytest loads this module in every project of the environment, so it imports nothing heavy until it is used,
+asks nothing of pytest or pluggy that their old versions lack, and leaves alone the tests that do not use it.
 """
 
-import hashlib
-import re
-from collections.abc import Callable, Generator, Iterator, Mapping
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -15,16 +16,19 @@ if TYPE_CHECKING:
 
 __all__ = ["assert_agrees"]
 
-_PROPERTY = "ramseykit"
+_LINES, _UNGUARDED, _PASSED = "ramseykit_lines", "ramseykit_unguarded", "ramseykit_passed"
 _unreported: list[tuple[Any, ...]] = []
 
 
-def assert_agrees(candidate: Any, sensors: Any, times: Any, *args: Any, **options: Any) -> "Verification":
+def assert_agrees(candidate: Any, sensors: Any, times: Any, *args: Any, **options: Any) -> Verification:
     """Run `rk.verify` with these arguments, add a line to pytest's summary, and fail unless it passes."""
     __tracebackhide__ = True
     from ramseykit.agreement import verify
 
-    result = verify(candidate, sensors, times, *args, **options)
+    try:
+        result = verify(candidate, sensors, times, *args, **options)
+    except ValueError as mistake:  # its message says it all, and pytest would list the source of every frame
+        raise mistake.with_traceback(None) from None
     record_agreement("", "agrees" if result else "fails", result.max_error, result.rtol, *result.seconds)
     if not result:
         raise AssertionError(repr(result))
@@ -44,71 +48,41 @@ def record_agreement(
 
 
 @pytest.fixture
-def ramseykit_baseline(request: pytest.FixtureRequest) -> Callable[..., None]:
+def ramseykit_baseline(request: pytest.FixtureRequest) -> Iterator[Callable[..., None]]:
     """A function `(values, name=None, rtol=1e-9, atol=0)` that compares values with those stored for this test.
 
-    The values may be a number, an array, a `Qobj`, a result such as `Moments`, or a mapping of these.
-    `pytest --ramseykit-update` stores them, under `baselines/` beside the test file.
+    The values may be a number, an array, a `Qobj`, a result such as `Moments`, the Dataset of a sweep, or a
+    list or mapping of these. `pytest --ramseykit-update` stores them, under `baselines/` beside the test file.
     """
-    from ramseykit.agreement.baselines import Baseline, Entry
+    from ramseykit.agreement.recordings import Recording, baseline_path
 
-    test = request.node.nodeid.partition("::")[2]
-    stem = re.sub(r"[^a-z0-9_]+", "-", test.lower())[:80].strip("-")
-    if stem != test:  # keeps apart the tests whose names differ only in what a file name cannot hold
-        stem += "-" + hashlib.sha256(test.encode()).hexdigest()[:8]
-    path = request.path.parent / "baselines" / request.path.stem / f"{stem}.json"
-    seen: dict[str, Entry] = {}
+    path = baseline_path(request.path, request.node.nodeid.partition("::")[2])
+    recording = Recording(path, request.config.getoption("--ramseykit-update"))
+    setattr(request.node, _UNGUARDED, recording.unguarded)
 
     def compare(values: Any, name: str | None = None, rtol: float = 1e-9, atol: float = 0.0) -> None:
         __tracebackhide__ = True
-        from ramseykit.support.inputs import real_number
+        _briefly(recording.add, values, name, rtol, atol)
 
-        rtol, atol = real_number("rtol", rtol, at_least=0), real_number("atol", atol, at_least=0)
-        name = name or f"call {len(seen) + 1}"
-        if name in seen:
-            raise ValueError(f"name must differ between the calls of one test, got {name!r} twice")
-        found = list(_labelled(values, "value"))
-        if not found or any(number != number for _, number, _ in found):
-            pytest.fail(f"{name}: the values must not be empty or NaN")
-        allowed = {label: max(rtol * size, atol) for label, _, size in found}
-        seen[name] = Entry({label: number for label, number, _ in found}, allowed=allowed)
-        try:
-            stored = Baseline.load(path) if path.exists() else Baseline({})
-        except ValueError as problem:
-            raise pytest.fail.Exception(str(problem), pytrace=False) from None
-        if request.config.getoption("--ramseykit-update"):
-            Baseline(stored.entries | seen).save(path)
-            return
-        drift = stored.compare({name: seen[name]}, not_run=stored.entries)
-        if drift.appeared:
-            pytest.fail(f"{path} holds no baseline for {name!r}; run pytest --ramseykit-update to store one")
-        if drift.drifted:
-            pytest.fail(f"{drift}\nIf the change is meant, run pytest --ramseykit-update")
-
-    return compare
+    yield compare
+    if getattr(request.node, _PASSED, False):
+        _briefly(recording.finish, show_call=False)
 
 
-def _labelled(values: Any, label: str) -> Iterator[tuple[str, float, float]]:
-    """Each real number with its label, and the size that its tolerance is relative to."""
-    import dataclasses
+def _briefly(step: Callable[..., None], *arguments: Any, show_call: bool = True) -> None:
+    """Run a step of a baseline, so that a failure shows the test's own line and none of ours."""
+    __tracebackhide__ = True
+    from ramseykit.agreement.recordings import DriftError
 
-    import numpy as np
-
-    if dataclasses.is_dataclass(values):
-        own = vars(values) | getattr(values, "parameters", {})
-        values = {name: value for name, value in own.items() if isinstance(value, float | np.ndarray)}
-    if isinstance(values, Mapping):
-        for name, value in values.items():
-            yield from _labelled(value, str(name) if label == "value" else f"{label}.{name}")
+    try:
+        step(*arguments)
+    except ValueError as mistake:
+        raise mistake.with_traceback(None) from None
+    except DriftError as drift:
+        message = str(drift)
+    else:
         return
-    array = np.asarray(values.full() if hasattr(values, "full") else values)
-    if array.dtype.kind not in "biufc":
-        raise ValueError(f"{label} must be numbers, got {values!r}")
-    for index, number in np.ndenumerate(array):
-        place, value = f"{label}{list(index) or ''}", complex(number)
-        yield place, value.real, abs(value)
-        if array.dtype.kind == "c":
-            yield f"{place}.imag", value.imag, abs(value)
+    pytest.fail(message, pytrace=show_call)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -117,23 +91,32 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.getgroup("ramseykit").addoption("--ramseykit-update", action="store_true", help=explanation)
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+@pytest.hookimpl(hookwrapper=True)  # the newer wrapper=True needs pluggy 1.1
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     """Attach the lines to the test's report, which also carries them home from other processes."""
-    report = yield
-    report.user_properties.extend((_PROPERTY, (name or item.name, *rest)) for name, *rest in _unreported)
+    outcome = yield
+    if outcome.excinfo or not (_unreported or hasattr(item, _UNGUARDED)):
+        return
+    report = outcome.get_result()
+    setattr(report, _LINES, [(name or item.name, *rest) for name, *rest in _unreported])
     _unreported.clear()
-    return report
+    if report.when == "call":
+        setattr(item, _PASSED, report.passed)
+        setattr(report, _UNGUARDED, len(getattr(item, _UNGUARDED, ())))
 
 
 def pytest_terminal_summary(terminalreporter: Any) -> None:
     """Print the agreement and speed of everything that was compared."""
-    reports = [report for group in terminalreporter.stats.values() for report in group]
-    lines = [
-        line for report in reports for key, line in getattr(report, "user_properties", ()) if key == _PROPERTY
+    reports = [
+        getattr(report, "__dict__", {}) for group in terminalreporter.stats.values() for report in group
     ]
-    if lines:
+    if lines := [tuple(line) for report in reports for line in report.get(_LINES, ())]:
         from ramseykit.report.terminal import agreement_table
 
         terminalreporter.section("ramseykit: agreement and speed")
         terminalreporter.line(agreement_table(lines))
+    if unguarded := sum(report.get(_UNGUARDED, 0) for report in reports):
+        terminalreporter.line(
+            f"ramseykit: {unguarded} values were not compared, because the baselines of version 0.1.0 left them "
+            "out; run pytest --ramseykit-update to store them"
+        )

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from ramseykit.support.documents import damaged, read_document, write_document
+from ramseykit.support.excerpts import first_few
 from ramseykit.support.summary import in_seconds
 from ramseykit.support.versions import library_versions
 
@@ -15,13 +16,19 @@ _NOTABLE_RATIO, _NOTABLE_SECONDS = 2.0, 0.05
 
 @dataclass(frozen=True)
 class Entry:
-    """The labelled values of one check or test."""
+    """The labelled values of one check or test.
+
+    Attributes:
+        values: Each label, with its number.
+        seconds: The time taken.
+        allowed: How far each value may drift. It belongs to a run, and is not stored.
+        whole: Whether every number of a test's result was taken, which ramseykit 0.1.0 did not do.
+    """
 
     values: dict[str, float]
     seconds: float = 0.0
-    allowed: dict[str, float] = field(
-        default_factory=dict
-    )  # drift of each value; belongs to a run, not a file
+    allowed: dict[str, float] = field(default_factory=dict)
+    whole: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,9 @@ class Baseline:
         try:
             entries = {
                 name: Entry(
-                    {label: float(x) for label, x in entry["values"].items()}, float(entry["seconds"])
+                    {label: float(x) for label, x in entry["values"].items()},
+                    float(entry["seconds"]),
+                    whole=entry.get("whole") is True,
                 )
                 for name, entry in content["entries"].items()
             }
@@ -49,7 +58,8 @@ class Baseline:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file atomically."""
         entries = {
-            name: {"seconds": round(e.seconds, 4), "values": e.values} for name, e in self.entries.items()
+            name: {"seconds": round(e.seconds, 4), "values": e.values} | ({"whole": True} if e.whole else {})
+            for name, e in self.entries.items()
         }
         write_document(path, "baseline", FORMAT, {"versions": self.versions, "entries": entries})
 
@@ -88,7 +98,7 @@ class Drift:
     def __str__(self) -> str:
         title = f"Baseline: {len(self.drifted)} values drifted." if self.drifted else "Baseline: no drift."
         return "\n".join(
-            [title, *(f"  {kind}: {line}" for kind, lines in vars(self).items() for line in lines)]
+            [title, *(f"  {kind}: {line}" for kind, lines in vars(self).items() for line in first_few(lines))]
         )
 
 

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
@@ -10,16 +10,18 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ramseykit import analytic, exact
+from ramseykit.agreement.assumptions import assumed_for_uncertainty, estimator_for, geometries
 from ramseykit.exact.dispatch import default_tolerance
 from ramseykit.metrology import uncertainty
 from ramseykit.metrology.estimators import named_estimator
 from ramseykit.model.moments import QUANTITIES, Moments
 from ramseykit.model.sensor import Sensor
 from ramseykit.support.arrays import Array
+from ramseykit.support.excerpts import error_in_a_line, excerpt
 from ramseykit.support.inputs import one_of, real_number, set_fields
 from ramseykit.support.timing import timed
 
-# A function of (sensor, t), or the name of a rung.
+# A function of (sensor, t), or the name of an approximation.
 Candidate: TypeAlias = Callable[[Sensor, float], Any] | str
 MATRICES = ("density_matrix", "dicke_matrix")
 
@@ -66,15 +68,21 @@ class Comparison:
     rtol: float
     atol: float = 0.0
     b: float | None = None
-    estimator: str = "ratio"
+    estimator: str | None = None
     total_time: float = 1.0
 
     def __post_init__(self) -> None:
         one_of("quantity", self.quantity, (*QUANTITIES, "uncertainty", *MATRICES))
-        named_estimator(self.estimator)
+        if self.estimator is not None:
+            named_estimator(self.estimator)
         if not callable(self.candidate):
+            if not isinstance(self.candidate, str):
+                raise ValueError(
+                    "candidate must be a function of (sensor, t) or the name of an approximation, "
+                    f"got {excerpt(self.candidate)}"
+                )
             one_of("candidate, unless it is a function of (sensor, t),", self.candidate, analytic.METHODS)
-            one_of("quantity of a rung", self.quantity, (*QUANTITIES, "uncertainty"))
+            one_of("quantity of an approximation", self.quantity, (*QUANTITIES, "uncertainty"))
         set_fields(
             self,
             rtol=real_number("rtol", self.rtol, above=0),
@@ -95,7 +103,7 @@ class Comparison:
             returned, seconds = timed(self.call, sensor, t)
             got = self.as_array(returned, wanted.shape)
         except Exception as error:
-            return case(problem=f"{type(error).__name__}: {error}")
+            return case(problem=error_in_a_line(error))
         return case(
             error=self.error(got, wanted, rounding),
             candidate=math.nan if got.ndim else float(got.real),
@@ -108,7 +116,7 @@ class Comparison:
         if callable(self.candidate):
             return self.candidate(sensor, t)
         if self.quantity == "uncertainty":
-            return uncertainty(sensor, t, self.b, self.estimator, self.total_time, method=self.candidate)
+            return self._uncertainty(sensor, t, method=self.candidate)
         return analytic.moments(sensor, t, self.b or 0.0, self.candidate)
 
     def reference(self, sensor: Sensor, t: float) -> tuple[Array, float]:
@@ -119,10 +127,22 @@ class Comparison:
         # The reference must be finer than the test, or the test would blame the candidate for it.
         rtol = finer if (finer := max(self.rtol / 4, 1e-10)) < default_tolerance(sensor.state) else None
         if self.quantity == "uncertainty":
-            value = uncertainty(sensor, t, self.b, self.estimator, self.total_time, rtol=rtol)
+            value = self._uncertainty(sensor, t, rtol=rtol)
             return np.asarray(value), value * (rtol or default_tolerance(sensor.state)) / 2
         found = exact.moments(sensor, t, b, rtol=rtol)
         return np.asarray(getattr(found, self.quantity)), getattr(found.error, self.quantity)
+
+    def _uncertainty(
+        self, sensor: Sensor, t: float, method: str = "exact", rtol: float | None = None
+    ) -> float:
+        estimator = estimator_for(sensor, self.estimator)
+        return float(uncertainty(sensor, t, self.b, estimator, self.total_time, method=method, rtol=rtol))
+
+    def assumptions(self, sensors: Sequence[Sensor]) -> dict[str, str]:
+        """What the exact value rests on, besides the state and the bath."""
+        if self.quantity == "uncertainty":
+            return assumed_for_uncertainty(sensors, self.estimator, self.b, self.total_time)
+        return {"geometry": geometries(sensors), "b": f"{self.b or 0:g}"}
 
     def as_array(self, returned: Any, shape: tuple[int, ...]) -> Array:
         """The candidate's value as numbers of the reference's shape."""

@@ -1,14 +1,23 @@
-"""Recognising the field's commonest mistakes: a constant factor in the value, the decay or a phase."""
+"""Recognising the field's commonest mistakes: a constant factor, or a part of the experiment left out."""
 
+import itertools
 import math
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from ramseykit.agreement.assumptions import estimator_for
 from ramseykit.agreement.comparison import Case, Comparison
 from ramseykit.model.parameters import rescaled
+from ramseykit.model.sensor import Sensor
+from ramseykit.model.signal import Signal
 from ramseykit.support.arrays import Array
+
+Change: TypeAlias = Callable[[Sensor], Sensor]
 
 _SIZES = {"2": 2.0, "4": 4.0, "2 pi": 2 * math.pi, "pi": math.pi}
 FACTORS = {"-1": -1.0} | _SIZES | {f"1/{k}" if " " not in k else f"1/({k})": 1 / v for k, v in _SIZES.items()}
@@ -45,12 +54,11 @@ def diagnose(comparison: Comparison, cases: Sequence[Case]) -> str:
     for name, value in _VALUE_FACTORS.items():
         if constant and abs(factor / value - 1) < _NEAR:
             return f"The candidate is off by a constant factor: it is {name} times the exact value."
-    for sentence, kappa, xi, b in _slips(comparison):
-        altered = replace(comparison, b=comparison.b and comparison.b * b)
+    for sentence, altered, change in _slips(comparison, [case.sensor for case in sample]):
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
                 if all(
-                    _explains(g, w, altered.reference(rescaled(case.sensor, kappa, xi), case.t)[0])
+                    _explains(g, w, altered.reference(change(case.sensor), case.t)[0])
                     for case, g, w in zip(sample, got, wanted, strict=True)
                 ):
                     return f"The candidate matches the exact result with {sentence}."
@@ -65,7 +73,75 @@ def _explains(got: Array, wanted: Array, alternative: Array) -> bool:
     return bool(np.linalg.norm(got - alternative) < _EXPLAINED * np.linalg.norm(got - wanted))
 
 
-def _slips(comparison: Comparison) -> Iterator[tuple[str, float, float, float]]:
+def _slips(comparison: Comparison, sensors: Sequence[Sensor]) -> Iterator[tuple[str, Comparison, Change]]:
+    """A description, with the comparison and the change of sensor that would give the same mistake."""
+    omissions = {
+        words: change
+        for words, change in _OMISSIONS.items()
+        if any(_alters(change, each) for each in sensors)
+    }
+    for words, change in omissions.items():
+        yield words, comparison, change
+    for (first, before), (second, after) in itertools.combinations(omissions.items(), 2):
+        yield f"{first}, and {second}", comparison, partial(_both, before, after)
+    if comparison.quantity == "uncertainty":
+        for estimator in {"standard", "ratio"} - {estimator_for(sensors[0], comparison.estimator)}:
+            yield f"the {estimator} estimator", replace(comparison, estimator=estimator), _rescaled_by(1, 1)
+    for sentence, kappa, xi, b in _factors(comparison):
+        yield sentence, replace(comparison, b=comparison.b and comparison.b * b), _rescaled_by(kappa, xi)
+
+
+def _rescaled_by(kappa: float, xi: float) -> Change:
+    return partial(rescaled, kappa=kappa, xi=xi)
+
+
+def _both(first: Change, second: Change, sensor: Sensor) -> Sensor:
+    return second(first(sensor))
+
+
+def _alters(change: Change, sensor: Sensor) -> bool:
+    try:
+        return change(sensor) != sensor
+    except ValueError:
+        return False
+
+
+def _without_weights(sensor: Sensor) -> Sensor:
+    return replace(
+        sensor, signal=sensor.signal and Signal(None, sensor.signal.frequency, sensor.signal.phase)
+    )
+
+
+def _without_tone(sensor: Sensor) -> Sensor:
+    return replace(sensor, signal=sensor.signal and Signal(sensor.signal.weights))
+
+
+def _without_flips(sensor: Sensor) -> Sensor:
+    readout: Any = sensor.readout
+    return replace(sensor, readout=readout and replace(readout, error=0.0))
+
+
+def _with_geometry(name: str, default: Any, sensor: Sensor) -> Sensor:
+    geometry: Any = sensor.geometry
+    return (
+        replace(sensor, geometry=replace(geometry, **{name: default}))
+        if getattr(geometry, name, None)
+        else sensor
+    )
+
+
+_OMISSIONS: dict[str, Change] = {
+    "the pulses left out": lambda sensor: replace(sensor, pulses=None),
+    "relaxation (t1) left out": lambda sensor: replace(sensor, t1=None),
+    "the signal's weights left out": _without_weights,
+    "the signal taken as constant": _without_tone,
+    "the readout error left out": _without_flips,
+    "the bath's speed taken as 1": partial(_with_geometry, "speed", 1.0),
+    "the lattice's end gaps left out": partial(_with_geometry, "ends", None),
+}
+
+
+def _factors(comparison: Comparison) -> Iterator[tuple[str, float, float, float]]:
     """A description, and the factors on kappa, xi and b."""
     yield "the bath phase xi left out", 1, 0, 1
     for name, factor in FACTORS.items():

@@ -1,5 +1,6 @@
-"""Plots of comparisons."""
+"""Plots of comparisons. They take plain numbers, and know nothing of the results that call them."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,20 +12,20 @@ from matplotlib.ticker import NullFormatter
 from ramseykit.support.arrays import Array
 
 if TYPE_CHECKING:
-    from ramseykit.agreement.budget import ErrorBudget
-    from ramseykit.agreement.maps import ValidityMap
-    from ramseykit.agreement.verification import Verification
+    from xarray import DataArray
 
 FLOOR = 1e-16  # where an error of zero is drawn
 
 
-def plot_verification(result: "Verification", ax: Axes | None) -> Axes:
-    """Error against time."""
-    ax, times = _given_or_new(ax), result.times
-    for row, errors in zip(result.cases, result.errors, strict=True):
+def plot_errors(
+    times: Array, rows: Array, labels: Sequence[str], quantity: str, rtol: float, ax: Axes | None
+) -> Axes:
+    """Each row of errors against time."""
+    ax = _given_or_new(ax)
+    for label, errors in zip(labels, rows, strict=True):
         lost = np.isinf(errors)
         shown = np.where(lost, np.nan, np.maximum(errors, FLOOR))
-        (line,) = ax.plot(times, shown, "o-", markersize=4, label=row[0].sensor.label)
+        (line,) = ax.plot(times, shown, "o-", markersize=4, label=label)
         if lost.any():
             ax.plot(
                 times[lost],
@@ -33,12 +34,12 @@ def plot_verification(result: "Verification", ax: Axes | None) -> Axes:
                 color=line.get_color(),
                 transform=ax.get_xaxis_transform(),
             )
-    ax.axhline(result.rtol, color="black", linestyle="--", linewidth=1, label="tolerance")
+    ax.axhline(rtol, color="black", linestyle="--", linewidth=1, label="tolerance")
     ax.set(
         xscale="log" if times[0] > 0 else "linear",
         yscale="log",
         xlabel="t",
-        ylabel=f"error of {result.quantity}",
+        ylabel=f"error of {quantity}",
     )
     if times[-1] >= 10 * times[0]:
         ax.xaxis.set_minor_formatter(NullFormatter())  # the labels would run into each other
@@ -46,38 +47,38 @@ def plot_verification(result: "Verification", ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_map(result: "ValidityMap", ax: Axes | None) -> Axes:
+def plot_map(errors: "DataArray", quantity: str, rtol: float, ax: Axes | None) -> Axes:
     """A heat map with the tolerance contour."""
-    ax, errors = _given_or_new(ax), result.data["error"]
-    errors = errors.sortby(list(errors.dims))
+    ax, errors = _given_or_new(ax), errors.sortby(list(errors.dims))
     x, y = (errors[name].to_numpy().astype(float) for name in errors.dims)
     finite = errors.to_numpy()[np.isfinite(errors.to_numpy())]
-    top = min(max(finite.max(initial=0), 10 * result.rtol), max(1.0, 10 * result.rtol))
+    top = min(max(finite.max(initial=0), 10 * rtol), max(1.0, 10 * rtol))
     shown = np.clip(errors.to_numpy().T, FLOOR, 10 * top)
-    norm = LogNorm(max(min(finite.min(initial=1), result.rtol / 10), FLOOR), top)
+    norm = LogNorm(max(min(finite.min(initial=1), rtol / 10), FLOOR), top)
     mesh = ax.pcolormesh(
         _edges(x), _edges(y), shown, norm=norm, cmap=colormaps["viridis"].with_extremes(bad="0.8")
     )
-    bar = ax.figure.colorbar(mesh, ax=ax, label=f"error of {result.quantity}")
-    bar.ax.axhline(result.rtol, color="red")
-    if min(shown.shape) > 1 and (shown < result.rtol).any() and (shown > result.rtol).any():
-        ax.contour(x, y, np.log10(shown), [np.log10(result.rtol)], colors="red", linestyles="solid")
+    bar = ax.figure.colorbar(mesh, ax=ax, label=f"error of {quantity}")
+    bar.ax.axhline(rtol, color="red")
+    if min(shown.shape) > 1 and (shown < rtol).any() and (shown > rtol).any():
+        ax.contour(x, y, np.log10(shown), [np.log10(rtol)], colors="red", linestyles="solid")
 
     ax.set(xlabel=errors.dims[0], ylabel=errors.dims[1])
     ax.set(xscale="log" if _is_geometric(x) else "linear", yscale="log" if _is_geometric(y) else "linear")
     return ax
 
 
-def plot_budget(budget: "ErrorBudget", ax: Axes | None) -> Axes:
-    """Error against speed-up."""
+def plot_budget(points: Mapping[str, tuple[float, float]], ax: Axes | None) -> Axes:
+    """Each approximation's (speed-up, error). One that does not apply has NaN, and leaves its marker unused."""
     ax = _given_or_new(ax)
-    for rung, marker in zip(budget.rungs[1:], "osD^vP", strict=True):
-        if not rung.problem:
-            ax.plot(rung.speedup, max(rung.error, FLOOR), marker, markersize=8, label=rung.name)
+    for (name, (speedup, error)), marker in zip(points.items(), "osD^vP", strict=True):
+        if not np.isnan(speedup):
+            ax.plot(speedup, max(error, FLOOR), marker, markersize=8, label=name)
     ax.set(
         xscale="log", yscale="log", xlabel="speed-up over the exact engine", ylabel="error of the uncertainty"
     )
-    ax.legend()
+    if ax.lines:
+        ax.legend()
     return ax
 
 

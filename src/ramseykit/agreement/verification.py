@@ -3,16 +3,18 @@
 import html
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ramseykit.agreement.assumptions import given_parts, sensor_labels
 from ramseykit.agreement.comparison import Candidate, Case, Comparison
 from ramseykit.agreement.diagnosis import diagnose
-from ramseykit.model.sensor import Sensor, require_sensor
+from ramseykit.model.sensor import Sensor
 from ramseykit.support.arrays import Array
+from ramseykit.support.excerpts import excerpt
 from ramseykit.support.inputs import real_array
 from ramseykit.support.progress import with_progress
 from ramseykit.support.summary import aligned_summary, aligned_table, as_factor
@@ -36,6 +38,8 @@ class Verification:
         valid_until: For each sensor, the largest t up to which the tolerance holds. It is located between
             the given times, never beyond them. NaN if the shortest time already fails.
         hint: What would explain the failures, if anything does.
+        assumed: What the exact values rest on: the geometry and b, and for an uncertainty the readout,
+            the estimator and the total time.
     """
 
     quantity: str
@@ -43,6 +47,7 @@ class Verification:
     cases: tuple[tuple[Case, ...], ...]
     valid_until: Array
     hint: str
+    assumed: dict[str, str] = field(default_factory=dict)
 
     @property
     def passed(self) -> bool:
@@ -88,9 +93,9 @@ class Verification:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Error against time for each sensor, with the tolerance. Crosses on top mark cases with no value."""
-        from ramseykit.agreement.plots import plot_verification
+        from ramseykit.agreement.plots import plot_errors
 
-        return plot_verification(self, ax)
+        return plot_errors(self.times, self.errors, self._labels(), self.quantity, self.rtol, ax)
 
     def __bool__(self) -> bool:
         return self.passed
@@ -99,22 +104,24 @@ class Verification:
         errors, cases = self.errors, [case for row in self.cases for case in row]
         failed = f"FAILED at {np.sum(errors > self.rtol)} of {errors.size} cases"
         rows = {
+            **self.assumed,
             "max error": f"{self.max_error:.2e} (tolerance {self.rtol:g})",
             "worst case": str(self.worst),
-            **{f"  {part}": repr(value) for part, value in vars(self.worst.sensor).items()},
-            "speed-up": as_factor(self.speedup),
+            **{f"  {part}": text for part, text in given_parts(self.worst.sensor).items()},
         }
+        if math.isfinite(self.speedup):  # the candidate may have finished no case
+            rows["speed-up"] = as_factor(self.speedup)
         if problems := [case for case in cases if case.problem]:
             rows["no value"] = f"at {len(problems)} cases, the first at {problems[0]}"
         table = [
             [
-                row[0].sensor.label,
+                label,
                 f"{error:.1e}",
                 "-" if math.isnan(order) else f"{order:.2f}",
                 self._range(limit),
             ]
-            for row, error, order, limit in zip(
-                self.cases, errors.max(axis=1), self.orders, self.valid_until, strict=True
+            for label, error, order, limit in zip(
+                self._labels(), errors.max(axis=1), self.orders, self.valid_until, strict=True
             )
         ]
         parts = [
@@ -133,6 +140,9 @@ class Verification:
             f'<pre style="border-left: 4px solid {colour}; padding-left: 1em">{html.escape(repr(self))}</pre>'
         )
 
+    def _labels(self) -> list[str]:
+        return sensor_labels([row[0].sensor for row in self.cases])
+
     def _range(self, limit: float) -> str:
         return (
             "none" if math.isnan(limit) else f">= {limit:.3g}" if limit == self.times[-1] else f"{limit:.3g}"
@@ -148,14 +158,14 @@ def verify(
     *,
     atol: float = 0.0,
     b: float | None = None,
-    estimator: str = "ratio",
+    estimator: str | None = None,
     total_time: float = 1.0,
 ) -> Verification:
     """Compare a formula or a program with the exact engines.
 
     Args:
-        candidate: A function of (sensor, t), or the name of a rung. If it raises or returns NaN, that
-            case fails. It is also called between the given times, to locate where it stops holding.
+        candidate: A function of (sensor, t), or the name of an approximation. If it raises or returns NaN,
+            that case fails. It is also called between the given times, to locate where it stops holding.
         sensors: One or several.
         times: One or several, for each sensor.
         quantity: "jx", "jy", "var_x", "var_y", "cov_xy" or "uncertainty"; or "density_matrix" or
@@ -163,7 +173,7 @@ def verify(
         rtol: The relative error allowed.
         atol: An absolute error that is always allowed, for references near zero.
         b: The frequency that the candidate assumes. By default zero, or the best phase for an uncertainty.
-        estimator: For an uncertainty.
+        estimator: For an uncertainty. By default "ratio", or "standard" for `Untwist`, which has one axis.
         total_time: For an uncertainty.
 
     Examples:
@@ -180,14 +190,17 @@ def verify(
         raise ValueError(
             f"sensors and times must not be empty, got {len(chosen)} sensors and {len(instants)} times"
         )
-    for sensor in chosen:
-        require_sensor(sensor)
+    if strays := [sensor for sensor in chosen if not isinstance(sensor, Sensor)]:
+        raise ValueError(
+            f"sensors must be rk.Sensor(state, bath, geometry) or a list of them, got {excerpt(strays[0])}"
+        )
     comparison.at(chosen[0], instants[0])  # so that imports and caches are not timed
     pairs = [(sensor, t) for sensor in chosen for t in instants]
     cases = [comparison.at(*pair) for pair in with_progress(pairs, "cases")]
     rows = tuple(tuple(cases[k : k + len(instants)]) for k in range(0, len(cases), len(instants)))
     limits = np.array([_valid_until(comparison, row) for row in rows])
-    return Verification(quantity, comparison.rtol, rows, limits, diagnose(comparison, cases))
+    hint = diagnose(comparison, cases)
+    return Verification(quantity, comparison.rtol, rows, limits, hint, comparison.assumptions(chosen))
 
 
 def _valid_until(comparison: Comparison, row: Sequence[Case]) -> float:

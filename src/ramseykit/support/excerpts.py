@@ -1,5 +1,6 @@
 """Values and errors in one short line, so that one mistake never fills a screen."""
 
+import re
 from collections.abc import Sequence
 
 _GAP = " ... "
@@ -14,6 +15,11 @@ def one_line(text: str, width: int) -> str:
 def excerpt(value: object, width: int = 160) -> str:
     """The repr of `value`, in one line."""
     return one_line(repr(value), width)
+
+
+def as_text(value: object) -> str:
+    """A label for `value` that is the same in every run, and so holds no address."""
+    return value if isinstance(value, str) else one_line(re.sub(r" at 0x\w+", "", str(value)), 1000)
 
 
 def error_in_a_line(error: BaseException) -> str:

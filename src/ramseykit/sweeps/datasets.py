@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray
 
-from ramseykit.support.excerpts import excerpt
+from ramseykit.support.excerpts import as_text
 from ramseykit.sweeps.workers import Outcome
 
 
@@ -32,9 +31,9 @@ def as_dataset(axes: dict[str, list[Any]], results: list[Outcome]) -> xarray.Dat
     return kind(variables, coordinates)
 
 
-def labels(values: Iterable[Any]) -> list[str]:
+def _labels(values: Iterable[Any]) -> list[str]:
     """Each value as text. Those that print alike are numbered, as in "Positions(3 points in 1D) #2"."""
-    texts = [x if isinstance(x, str) else re.sub(r" at 0x\w+", "", excerpt(x, 1000)) for x in values]
+    texts = [as_text(value) for value in values]
     seen: Counter[str] = Counter()
     for index, text in enumerate(texts):
         seen[text] += 1
@@ -51,7 +50,7 @@ def _needs_labels(values: Any) -> bool:
 
 def _with_labels(data: Any) -> Any:
     texts = {
-        name: (axis.dims, np.reshape(labels(axis.values.ravel().tolist()), axis.shape))
+        name: (axis.dims, np.reshape(_labels(axis.values.ravel().tolist()), axis.shape))
         for name, axis in data.coords.items()
         if _needs_labels(axis.values)
     }
