@@ -12,8 +12,8 @@ from ramseykit.model.states.state import flip_amplitudes
 from ramseykit.support.arrays import Array
 
 
-def any_state_moments(state: State, coefficients: Coefficients) -> Array:
-    """jx, jy, var_x, var_y and cov_xy at b = 0, for times along the first axis."""
+def any_state_moments(state: State, coefficients: Coefficients, angles: Array | None) -> Array:
+    """jx, jy, var_x, var_y and cov_xy for times along the first axis, with each qubit turned by its angle."""
     n, amplitudes = state.n, state.qubit_array()
     kappa, xi = coefficients.kappa, coefficients.xi
     signs = {flipped: 2 * spin_values(n - flipped) for flipped in (1, 2)}
@@ -23,6 +23,7 @@ def any_state_moments(state: State, coefficients: Coefficients) -> Array:
         change = np.zeros(n)
         change[list(raised)], change[list(lowered)] = 1, -1
         decay, phases = change @ kappa @ change / 2, np.delete(change @ xi, flipped, axis=1)
+        decay = decay if angles is None else decay - 1j * angles @ change
         flips, z = flip_amplitudes(amplitudes, raised, lowered), signs[len(flipped)]
         mean = flips.sum()
         if not phases.any():

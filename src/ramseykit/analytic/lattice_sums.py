@@ -1,128 +1,153 @@
-"""The cumulant expansion summed over a long lattice, with no N x N array.
+"""The cumulant expansion summed over a lattice, with no N x N array.
 
-A pair's exponent is very nearly a function of its distance plus one term for each qubit's nearness to
-an end, and that form sums by convolution. The remainder is of second order in xi and matters only when
-both qubits are near an end, where it is added pair by pair.
+A pair's exponent is very nearly a function of its lag, plus one term for each qubit's nearness to an end.
+The lag alone sums with the pair counts, and the part linear in an end term with prefix sums. What is left
+is of second order in xi and matters only when both qubits are near an end, where it is added pair by pair.
+Lags at which xi has died out are cut from the middle of the lattice and summed as classical noise.
 """
 
-import numpy as np
-from scipy import fft
+from dataclasses import dataclass
 
-from ramseykit.analytic.spin_statistics import Cumulants, SpinStatistics
-from ramseykit.support.arrays import EPSILON, Array, exp_difference
-from ramseykit.support.errors import ConvergenceError
+import numpy as np
+
+from ramseykit.analytic.classical_sums import decay_sums
+from ramseykit.analytic.lattice_pairs import Pairs, end_depths, end_pairs, phase_range
+from ramseykit.analytic.spin_statistics import Changes, Cumulants, SpinStatistics
+from ramseykit.support.arrays import Array, exp_difference
 from ramseykit.support.memory import require_memory
 
-_DEPTHS = (32, 128, 512)  # how many qubits count as near an end
-_TOLERANCE = 1e-9  # on the pair sums, relative to N^(1/3), the order of the least Var Jy
-_LOOSEST_TOLERANCE = 1e-6  # accepted at the greatest depth, relative to the larger of that and the noise
+_SHORT = 2048  # up to here cutting lags saves less than it costs
+_BLOCK = 2**15  # pairs or lags, times time points, in one pass
 
 
-def lattice_changes(statistics: SpinStatistics, kappa: Array, xi: Array) -> tuple[complex, complex, complex]:
-    """The changes of the sums of s+, s+ s+ and s+ s-, given kappa and xi by distance at one time."""
-    n = len(kappa)
-    require_memory(400 * n, f"the lattice sums for {n} qubits", "use rk.analytic.oat_quartic")
-    counts = 2 * np.arange(n - 1, 0, -1.0)
-    classical = {sign: np.sum(counts * exp_difference(-kappa[0], -sign * kappa[1:])) for sign in (1, -1)}
-    if not xi[1:].any() or not any(c.mean for c in (statistics.single, *statistics.pairs.values())):
-        return 0, classical[1], classical[-1]
+def lattice_changes(statistics: SpinStatistics, kappa: Array, xi: Array) -> Changes:
+    """The changes, given kappa and xi by lag at each time."""
+    n = kappa.shape[1]
+    if n > _SHORT and 4 * (reach := phase_range(statistics, xi)) < n:
+        xi = xi[:, :reach]
+    # Two qubits feel a common neighbour up to twice the range of xi, and both ends are as far in.
+    kept = 2 * xi.shape[1] if xi.shape[1] < n else n
+    require_memory(
+        200 * len(kappa) * min(2 * kept, n), f"the lattice sums for {n} qubits", "use method='classical'"
+    )
+    lags = np.r_[:kept, max(n - kept, kept) : n]
+    weights = np.ones((n - len(lags), 2), order="F")
+    weights[:, 0] = np.arange(2 * (n - kept), 2 * kept, -2)
+    between = decay_sums(kappa[:, 0], kappa[:, kept : n - kept], weights)
+    kappa = kappa[:, lags] if len(lags) < n else kappa
 
-    xi = np.append(0.0, xi[1:])
-    noise = abs(classical[-1] * statistics.pairs[-1].mean - classical[1] * statistics.pairs[1].mean) / 2
-    depth = _choose_depth(statistics, xi, noise)
-    sums, squares = _row_sums(xi), _row_sums(xi**2)
-    single = exp_difference(-kappa[0] / 2, statistics.single.exponent(sums, squares)).sum()
-    overlap = _convolve(np.concatenate([xi[:0:-1], xi]), xi)[n - 1 : 2 * n - 1]  # of qubit 0 with qubit d
-    bulk_overlap = overlap + _convolve(xi, xi[::-1])[n - 1 :]
-    ends = np.unique(np.r_[: min(depth, n), max(n - depth, 0) : n])
-    end_overlap = _end_overlaps(xi, overlap, ends)
-    distance = np.abs(ends[:, None] - ends)
-
-    def pair_change(cumulants: Cumulants, sign: int) -> complex:
-        middle_sum, middle_square = sums[n // 2], squares[n // 2]
-        by_distance = -sign * kappa + cumulants.exponent(
-            (1 + sign) * (middle_sum - xi), 2 * (middle_square - xi**2 + sign * bulk_overlap)
-        )
-        far = cumulants.exponent((1 + sign) * middle_sum, 2 * middle_square)
-        first = cumulants.exponent(sums + sign * middle_sum, squares + middle_square) - far
-        second = cumulants.exponent(middle_sum + sign * sums, squares + middle_square) - far
-        total = np.sum(counts * exp_difference(-kappa[0], by_distance[1:]))
-        total += _end_weighted_sum(np.exp(by_distance - kappa[0]), np.expm1(first), np.expm1(second))
-
-        separable = by_distance[distance] + first[ends, None] + second[ends]
-        whole = -sign * kappa[distance] + cumulants.exponent(
-            sums[ends, None] + sign * sums[ends] - (1 + sign) * xi[distance],
-            squares[ends, None] + squares[ends] - 2 * xi[distance] ** 2 + 2 * sign * end_overlap,
-        )
-        return complex(total + exp_difference(separable - kappa[0], whole - separable)[distance > 0].sum())
-
-    return complex(single), pair_change(statistics.pairs[1], 1), pair_change(statistics.pairs[-1], -1)
+    depths = end_depths(statistics, kappa, xi, n)
+    found = np.empty((3, len(kappa)), complex)
+    for depth in set(depths.tolist()):
+        times = np.flatnonzero(depths == depth)
+        step = max(1, _BLOCK // (len(lags) + min(3 * depth**2, len(lags) ** 2) // 4))
+        for start in range(0, len(times), step):
+            block = times[start : start + step]
+            chain = _Chain.of(n, lags, kappa[block], xi[block])
+            found[:, block] = chain.changes(
+                statistics, depth, {sign: between[sign][block] for sign in between}
+            )
+    return Changes(found[0], found[1], found[2].real)
 
 
-def _tails(values: Array) -> Array:
-    """Entry j is the sum of the values past j."""
-    return np.append(np.cumsum(values[:0:-1])[::-1], 0.0)
+@dataclass(frozen=True)
+class _Chain:
+    """A lattice of `n` qubits of which only the `lags`, and as many qubits next to the ends, are held."""
+
+    n: int
+    lags: Array
+    kappa: Array
+    xi: Array  # zero at the lag 0, and with one more zero at the end
+    sums: Array  # of xi over each qubit's row
+    squares: Array  # likewise, of xi^2
+    overlap: Array  # sum_l xi_nl xi_ml by lag, if the lattice had no ends
+    outside: Array  # the part of it that lies beyond the end, if n is the first qubit
+
+    @classmethod
+    def of(cls, n: int, lags: Array, kappa: Array, given: Array) -> "_Chain":
+        from scipy import fft
+
+        length, reach = len(lags), given.shape[1]
+        xi = np.zeros((len(kappa), length + 1))
+        xi[:, 1:reach] = given[:, 1:]
+        sums, squares = _row_sums(np.array([xi[:, :-1], xi[:, :-1] ** 2]))
+        period = fft.next_fast_len(2 * reach, real=True)
+        wave = fft.rfft(xi[:, :reach], period)
+        beyond, between = fft.irfft(np.array([wave * wave.conj(), wave * wave]), period)
+        outside, overlap = np.zeros((2, len(kappa), length))
+        outside[:, :reach] = beyond[:, :reach]
+        overlap[:, :period] = between[:, :length]
+        return cls(n, lags, kappa, xi, sums, squares, overlap + 2 * outside, outside)
+
+    def changes(self, statistics: SpinStatistics, depth: int, between: dict[int, Array]) -> list[Array]:
+        """The three changes. `between` has the classical sums over the lags that are not held."""
+        own, length = self.kappa[:, :1], len(self.lags)
+        half = (length + 1) // 2
+        qubits = np.full(half, 2.0)
+        qubits[-1] += self.n - 2 * half  # the middle stands for all that are not held
+        alone = statistics.single.exponent(self.sums[:, :half], self.squares[:, :half])
+        found = [exp_difference(-own / 2, alone) @ qubits]
+        if depth == length and length == self.n:
+            parts = [self._whole(statistics, pairs) for pairs in end_pairs(length, depth)]
+            return [*found, *np.sum(parts, axis=0)]
+        split = {sign: self._separated(c, sign, between[sign]) for sign, c in statistics.pairs.items()}
+        totals = {sign: parts[0] for sign, parts in split.items()}
+        shortfall = self.sums - self.sums[:, half - 1 : half]
+        for pairs in end_pairs(length, depth):
+            u, v = shortfall.take(pairs.first, 1), shortfall.take(pairs.second, 1)
+            lost, both, apart = self._lost_overlap(pairs), u * v, self.xi.take(pairs.lag, 1) * (u + v)
+            for sign, c in statistics.pairs.items():
+                _, weights, ends = split[sign]
+                remainder = sign * (c.own * lost - c.zz * both) + ((2 * c.zz) * apart if sign == 1 else 0)
+                f, g = ends.take(pairs.first, 1), (ends if sign == 1 else ends.conj()).take(pairs.second, 1)
+                product = f * g
+                left = product + (1 + f + g + product) * np.expm1(remainder)
+                totals[sign] = totals[sign] + (weights.take(pairs.lag, 1) * left) @ pairs.count
+        return [*found, totals[1], totals[-1]]
+
+    def _whole(self, statistics: SpinStatistics, pairs: Pairs) -> list[Array]:
+        """The changes of s+ s+ and s+ s- over these pairs, each from its whole exponent."""
+        xi, kappa = self.xi.take(pairs.lag, 1), self.kappa.take(pairs.lag, 1)
+        first, second = self.sums.take(pairs.first, 1) - xi, self.sums.take(pairs.second, 1) - xi
+        apart = self.squares.take(pairs.first, 1) + self.squares.take(pairs.second, 1) - 2 * xi**2
+        shared = 2 * (self.overlap.take(pairs.lag, 1) - self._lost_overlap(pairs))
+        same = statistics.pairs[1].exponent(first + second, apart + shared) - kappa
+        opposite = statistics.pairs[-1].exponent(first - second, apart - shared) + kappa
+        return [exp_difference(-self.kappa[:, :1], exponent) @ pairs.count for exponent in (same, opposite)]
+
+    def _separated(self, c: Cumulants, sign: int, between: Array) -> tuple[Array, Array, Array]:
+        """The change up to terms linear in the ends, the weight of each lag, and each qubit's end term."""
+        own, length = self.kappa[:, :1], len(self.lags)
+        xi, middle = self.xi[:, :-1], slice((length - 1) // 2, (length + 1) // 2)
+        row, square = self.sums[:, middle], self.squares[:, middle]
+        far = c.exponent((1 + sign) * row, 2 * square)
+        phases = (1 + sign) * (row - xi) if sign == 1 else np.zeros(())
+        by_lag = c.exponent(phases, 2 * (square - xi**2 + sign * self.overlap)) - sign * self.kappa
+        changes = exp_difference(-own, by_lag)
+        changes[:, 0] = 0
+        weights = changes + np.exp(-own)
+        weights[:, 0] = 0
+        half = slice(0, middle.stop)
+        ends = np.expm1(c.exponent(self.sums[:, half] + sign * row, self.squares[:, half] + square) - far)
+
+        total, rows = changes @ (2.0 * (self.n - self.lags)), _row_sums(weights)[:, half]
+        if cut := self.n - length:
+            growth, level = np.exp(far[:, 0]), exp_difference(-own, far)[:, 0]
+            total += growth * between[:, 0] + level * cut * (self.n + 1.0)
+            rows += (growth * (between[:, 1] + cut * np.exp(-own[:, 0])))[:, None]
+        total += 4 * np.sum(rows * (ends if sign == 1 else ends.real), axis=1)
+        return total, weights, np.concatenate([ends, ends[:, : length // 2][:, ::-1]], axis=1)
+
+    def _lost_overlap(self, pairs: Pairs) -> Array:
+        """What the ends take from each pair's overlap, by sliding the pair (0, lag) along the lattice."""
+        ahead, behind = self.xi, self.xi[:, ::-1].copy()
+        gained = ahead.take(pairs.first, 1) * ahead.take(pairs.second, 1)
+        gained -= behind.take(pairs.first, 1) * behind.take(pairs.second, 1)
+        slid = np.cumsum(gained, axis=1)
+        return np.asarray(self.outside.take(pairs.lag, 1) - (slid - slid.take(pairs.start, 1)))
 
 
-def _row_sums(values: Array) -> Array:
-    tails = _tails(values)
-    return np.asarray(2 * tails[0] - (tails + tails[::-1]))
-
-
-def _convolve(left: Array, right: Array) -> Array:
-    length = len(left) + len(right) - 1
-    if np.iscomplexobj(left) or np.iscomplexobj(right):
-        size = fft.next_fast_len(length)
-        return np.asarray(fft.ifft(fft.fft(left, size) * fft.fft(right, size))[:length])
-    size = fft.next_fast_len(length, real=True)
-    return np.asarray(fft.irfft(fft.rfft(left, size) * fft.rfft(right, size), size)[:length])
-
-
-def _end_overlaps(xi: Array, from_first: Array, ends: Array) -> Array:
-    """sum_l xi_nl xi_ml for n and m in `ends`, by sliding the pair (0, d) along the lattice."""
-    n = len(xi)
-    low, distance = np.minimum.outer(ends, ends), np.abs(ends[:, None] - ends)
-    low = np.minimum(low, n - 1 - low - distance)  # the mirror image has the same overlap
-    distances, column = np.unique(distance, return_inverse=True)
-    steps = np.arange(1, low.max() + 1)[:, None]
-    gained = xi[steps] * xi[np.minimum(steps + distances, n - 1)]
-    lost = xi[n - steps] * xi[np.abs(n - steps - distances)]
-    slid = np.concatenate([np.zeros((1, len(distances))), np.cumsum(gained - lost, axis=0)])
-    return np.asarray(from_first[distance] + slid[low, column.reshape(distance.shape)])
-
-
-def _end_weighted_sum(weights: Array, first: Array, second: Array) -> complex:
-    """The sum over n != m of weights[|n - m|] ((1 + first[n]) (1 + second[m]) - 1)."""
-    n = len(weights)
-    weights = np.append(0.0, weights[1:])
-    total = np.sum(_row_sums(weights) * (first + second))
-    # Both vectors are mirror-symmetric, and vanish away from the ends.
-    felt = np.flatnonzero(np.abs(first[: n // 2]) + np.abs(second[: n // 2]) > EPSILON**1.25)
-    if depth := int(felt.max(initial=-1)) + 1:
-        left, right = first[:depth], second[:depth]
-        total += 2 * np.sum(_convolve(left, right[::-1]) * weights[np.abs(np.arange(1 - depth, depth))])
-        total += 2 * np.sum(_convolve(left, right) * weights[n - 1 - np.arange(2 * depth - 1)])
-    return complex(total)
-
-
-def _choose_depth(statistics: SpinStatistics, xi: Array, noise: float) -> int:
-    """The least depth at which the remainder, outside the ends, is negligible."""
-    n, tails = len(xi), _tails(np.abs(xi))
-    for depth in _DEPTHS:
-        if 2 * depth >= n:
-            return depth
-        products = tails[depth:].sum() * (tails.sum() + tails[0])
-        remainder = sum(
-            4
-            * abs(c.mean)
-            * (4 * abs(c.zz) * products + abs(1 - c.z**2 - c.zz) * (tails[depth:] @ tails[:-depth]))
-            for c in statistics.pairs.values()
-        )
-        if remainder <= _TOLERANCE * n ** (1 / 3):
-            return depth
-    if remainder > _LOOSEST_TOLERANCE * max(n ** (1 / 3), noise):
-        raise ConvergenceError(
-            f"xi falls too slowly with distance to sum the cumulant expansion over {n} qubits "
-            f"(the error may reach {remainder:.1e}); try a shorter time, or method='classical'"
-        )
-    return depth
+def _row_sums(by_lag: Array) -> Array:
+    """The sum over each row of the matrix with these values by lag, the first of which is zero."""
+    reached = np.cumsum(by_lag, axis=-1)
+    return np.asarray(reached + reached[..., ::-1])

@@ -1,28 +1,50 @@
 """What the expansion needs to know of a symmetric initial state."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ramseykit.model.states import CSS, OAT, State
+from ramseykit.model.states import CSS, GHZ, OAT, State
 from ramseykit.support.arrays import Array
 from ramseykit.support.precision import Precise, mp
 
 VANISHING = 1e-13  # a correlator this small is rounding
+_REAL = 1e-30  # an imaginary part this small is the rounding of extended precision, even times N^2
+
+
+class Changes(NamedTuple):
+    """What the bath's correlations add to the sums of s+, s+ s+ and s+ s-, at each time."""
+
+    single: Array
+    same: Array
+    opposite: Array
 
 
 @dataclass(frozen=True)
 class Cumulants:
-    """The mean of an operator O, and the first two cumulants of the sigma_z under <O .> / <O>."""
+    """The mean of an operator O, and the first two cumulants of the sigma_z under <O .> / <O>.
+
+    They are held as floats where they are real, as for OAT states, so that the sums stay real.
+    """
 
     mean: complex
-    z: complex = 0
-    zz: complex = 0  # of two different qubits
+    drift: complex = 0.0  # -i times the first cumulant
+    zz: complex = 0.0  # the second, of two different qubits
+
+    @property
+    def own(self) -> complex:
+        """How much a qubit's second cumulant with itself exceeds `zz`."""
+        return 1 + self.drift**2 - self.zz
 
     def exponent(self, phase_sum: Array, square_sum: Array) -> Array:
         """-i <X> - Var X / 2 for X = sum_l x_l sz_l, given sum x_l and sum x_l^2."""
-        variance = self.zz * phase_sum**2 + (1 - self.z**2 - self.zz) * square_sum
-        return np.asarray(-1j * self.z * phase_sum - variance / 2)
+        return np.asarray((self.drift - self.zz / 2 * phase_sum) * phase_sum - self.own / 2 * square_sum)
+
+    def slope(self, size: Array) -> Array:
+        """The most that the exponent changes for a unit change of one x_l, if sum |x_l| is at most `size`."""
+        return np.asarray(abs(self.drift) + (abs(self.zz) + abs(self.own)) * size)
 
 
 @dataclass(frozen=True)
@@ -32,17 +54,28 @@ class SpinStatistics:
     single: Cumulants  # s+
     pairs: dict[int, Cumulants]  # by sign: s+ s+ and s+ s-
     connected: tuple[float, float, float]  # <sx sx>, <sy sy> and <sx sy>, less the products of the means
+    feels_phases: bool = False  # whether there are bath phases, and a mean for them to act on
 
 
 def exact_statistics(state: State, with_phases: bool) -> SpinStatistics:
     """The state's own statistics. The cumulants of sigma_z are found only if bath phases need them."""
+    # Only the named states are known to be small and never to change.
+    find = _remembered_statistics if type(state) in (OAT, CSS, GHZ) else _statistics
+    return find(state, with_phases)
+
+
+def _statistics(state: State, with_phases: bool) -> SpinStatistics:
     found = state.correlators(2 if with_phases else 0)
     single, same, opposite = (
         _cumulants(means) if with_phases else Cumulants(complex(means[0]))
         for means in (found.single, found.same, found.opposite)
     )
     connected = _connected(found.single[0], found.same[0], found.opposite[0])
-    return SpinStatistics(single, {1: same, -1: opposite}, connected)
+    feels_phases = with_phases and any(c.mean for c in (single, same, opposite))
+    return SpinStatistics(single, {1: same, -1: opposite}, connected, feels_phases)
+
+
+_remembered_statistics = lru_cache(maxsize=64)(_statistics)
 
 
 def large_n_statistics(state: State) -> SpinStatistics:
@@ -69,9 +102,10 @@ def undefined_expansion() -> ValueError:
 def _cumulants(means: tuple[Precise, ...]) -> Cumulants:
     mean, with_z, with_zz = means
     if abs(mean) > VANISHING:
-        return Cumulants(
-            complex(mean), complex(with_z / mean), complex(with_zz / mean - (with_z / mean) ** 2)
-        )
+        drift, zz = complex(-1j * with_z / mean), complex(with_zz / mean - (with_z / mean) ** 2)
+        if max(abs(drift.imag), abs(zz.imag)) <= _REAL:
+            return Cumulants(complex(mean), drift.real, zz.real)
+        return Cumulants(complex(mean), drift, zz)
     if max(abs(with_z), abs(with_zz)) > VANISHING:
         raise undefined_expansion()
     return Cumulants(complex(mean))  # zero to second order, as for GHZ
