@@ -49,8 +49,13 @@ class Moments:
             return np.array([part.as_array() for part in group]).T.reshape(len(QUANTITIES), *shape)
 
         errors = [part.error for part in parts if part.error is not None]
-        engines = ", ".join(dict.fromkeys(part.engine for part in parts))
+        engines = ", ".join(dict.fromkeys(part.engine for part in parts if part.engine))
         return cls.from_array(gathered(parts), engines, gathered(errors) if errors else None)
+
+    def taken(self, indices: Array) -> "Moments":
+        """The moments at these places of a flat array of times, in the shape of `indices`."""
+        errors = None if self.error is None else self.error.as_array()[:, indices]
+        return Moments.from_array(self.as_array()[:, indices], self.engine, errors)
 
     def as_array(self) -> Array:
         """jx, jy, var_x, var_y and cov_xy along a new first axis."""

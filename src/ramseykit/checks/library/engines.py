@@ -8,6 +8,8 @@ from ramseykit.model.geometry import Collective, Independent, Lattice
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import CSS, GHZ, OAT
 
+TOPIC = "Exact engines"
+
 _ONE_WAY = DiscreteModes([1.3, 2.1], [0.8, 0.6], temperature=0.4, one_way=True)
 _BOTH = BATH.on(Collective()) + WhiteNoise(0.3).on(Independent())
 

@@ -8,38 +8,55 @@ import math
 
 import numpy as np
 
-from ramseykit.exact.engines.sums import direct_sum_error, moments_from_sums, require_symmetric
-from ramseykit.model.coefficients import Coefficients
+from ramseykit.exact.engines.sums import (
+    direct_sum_error,
+    moments_from_sums,
+    require_symmetric,
+    shared_angles,
+    sums_of_turns,
+)
+from ramseykit.model.evolution import Evolution
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
 from ramseykit.model.states.bases import raising_elements, twist_factors
 from ramseykit.support.arrays import EPSILON, Array
+from ramseykit.support.precision import mp
 
 
-def dicke_moments(state: State, coefficients: Coefficients, rtol: float) -> Moments:
+def dicke_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     """Exact moments from the Dicke amplitudes, or from three diagonals of a Dicke matrix."""
     require_symmetric(state)
-    own, shared, xi = coefficients.uniform_values()
-    n, dicke = state.n, state.dicke_array()
-    if dicke.ndim == 1 and shared >= 0:
+    own, shared, xi = evolution.coefficients.uniform_values()
+    n, dicke, own = state.n, state.dicke_array(), own + evolution.decay
+    if dicke.ndim == 1 and shared >= 0 and not evolution.b and evolution.decays is None:
         return _ket_moments(dicke, own - shared, shared, xi)
     single, same, opposite = state.flip_weights()
+    history, counts = evolution.history, sums_of_turns(evolution)
+    angles = shared_angles(history)
     return moments_from_sums(
         "dicke",
         n,
-        n * math.exp(-own / 2) * (single @ np.exp(-1j * xi * np.arange(n - 1, -n, -2))),
-        n * (n - 1) * math.exp(-own - shared) * (same @ np.exp(-2j * xi * np.arange(n - 2, 1 - n, -2))),
-        n * (n - 1) * math.exp(shared - own) * opposite.sum(),
-        direct_sum_error(n, np.asarray(xi)),
+        counts[0] * math.exp(-own / 2) * (single @ _products(history.weights, angles, n - 1)),
+        counts[1] * math.exp(-own - shared) * (same @ _products(history.weights, 2 * angles, n - 2)),
+        counts[2] * math.exp(shared - own) * opposite.sum(),
+        direct_sum_error(n, history),
     )
+
+
+def _products(weights: Array, angles: Array, others: int) -> Array:
+    """The product of the factors of `others` qubits, of which k = 0, 1, ... start down."""
+    # Relative to staying up, so that its power is accurate however many qubits there are.
+    drift = complex(mp.log1p(weights @ np.expm1(-1j * (angles - angles[0]))))
+    ups = np.arange(others, -1, -1)
+    return np.asarray(np.exp(ups * drift - 1j * angles[0] * (2 * ups - others)))
 
 
 def _ket_moments(ket: Array, local: float, shared: float, xi: float) -> Moments:
     """Variances as squared norms, which keeps their digits where <J^2> - <J>^2 would not."""
     n = len(ket) - 1
     ket = ket * twist_factors(n, xi)
-    ladder = raising_elements(n)
-    raised, lowered = np.append(ladder * ket[1:], 0), np.append(0, ladder * ket[:-1])
+    elements = raising_elements(n)
+    raised, lowered = np.append(elements * ket[1:], 0), np.append(0, elements * ket[:-1])
     mean = complex(np.sum(ket.conj() * raised))
     x, y = (raised + lowered) / 2 - mean.real * ket, (raised - lowered) / 2j - mean.imag * ket
     jx, jy = mean.real, mean.imag

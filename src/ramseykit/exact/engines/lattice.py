@@ -1,191 +1,159 @@
-"""A symmetric state on a lattice, by the phase series. Cost about N.
+"""A symmetric state on an even lattice. Cost about N.
 
-Each qubit has its own polynomial, the product over its row of xi. A pair's polynomial is the product
-of the two, times a coupling that fades with distance. So the sum over pairs has two parts:
+Each qubit has its own polynomial u_n, the product over its row of xi. A pair's polynomial is the product
+of the two, but for a coupling that fades with distance. So the sum over pairs has two parts:
 
-- all N^2 pairs without the coupling, which factorises, with kappa kept whole;
-- the coupling of pairs up to W sites apart, one by one near the ends and once for the bulk.
+- all N^2 pairs without the coupling, which is a convolution;
+- what the coupling adds for pairs up to W sites apart, with xi cut at W sites.
 
-W grows until a bound on the neglected coupling meets the tolerance. At W = N - 1 nothing is neglected.
+W grows until a bound on the rest meets the tolerance. At W = N - 1 nothing is neglected.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
-from ramseykit.exact.engines.phase_series import PhaseSeries, exponentiated, log_coefficients
-from ramseykit.exact.engines.sums import SIGNS, allowed_error, moments_from_sums, require_symmetric
-from ramseykit.model.coefficients import Coefficients, Layout
+from ramseykit.exact.engines.classical import classical_moments, excess_by_lag, feels_no_phases
+from ramseykit.exact.engines.lattice_bound import CutBound
+from ramseykit.exact.engines.lattice_rows import PairWeights, Rows
+from ramseykit.exact.engines.nodes import Nodes, choose_nodes, single_factors, turns_of
+from ramseykit.exact.engines.sums import SIGNS, allowed_error, moments_from_changes, require_symmetric
+from ramseykit.model.evolution import Evolution
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
-from ramseykit.support.arrays import EPSILON, Array, exp_difference
+from ramseykit.support.arrays import EPSILON, Array
 from ramseykit.support.errors import ConvergenceError
 from ramseykit.support.memory import require_memory
-from ramseykit.support.precision import Precise, mp
-from ramseykit.support.progress import with_progress
 
-MAX_WIDTH = 4096
+MAX_PRODUCTS = 2e10  # complex multiplications for one time: about half a minute
+_ALWAYS_WHOLE = 128  # up to here coupling every pair costs less than choosing a width
 
 
-def lattice_moments(state: State, coefficients: Coefficients, rtol: float) -> Moments:
+def lattice_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     """Exact moments of a permutation-symmetric state under translation-invariant noise."""
     require_symmetric(state)
-    if coefficients.layout is Layout.GENERAL:
-        raise ValueError("it needs noise that depends only on |n - m|, as on rk.Lattice")
-    require_memory(160 * state.n, f"the lattice sums for {state.n} qubits", "use rk.analytic.oat_quartic")
-    n, profile = state.n, coefficients.as_layout(Layout.LATTICE)
-    kappa, xi = profile.kappa_values, np.append(0.0, profile.xi_values[1:])
-    tails = np.append(np.cumsum(np.abs(xi)[::-1])[::-1], 0.0)  # the sum of |xi| from each distance on
-    series = PhaseSeries.plan(state, 4 * tails[0], rtol)
-    error = n**2 * (series.term_error + series.rounding(2 * np.abs(xi).max()))
+    if evolution.coefficients.is_by_lag and feels_no_phases(state, evolution):
+        return classical_moments("lattice", state, evolution)
+    evolution = evolution.on_line()
+    if evolution.b:
+        raise ValueError("beside a quantum bath it needs equal gains, or b = 0")
+    sums = _Sums(state, evolution, Phases.of(state, evolution, rtol))
+    n, single = state.n, sums.phases.single_sum()
+    if n <= _ALWAYS_WHOLE:
+        return sums.moments(single, sums.near(n - 1), 0.0)
 
-    rows = _Rows.build(xi, tails, series.order)
-    totals = rows.totals()
-    single = mp.exp(-mp.mpf(kappa[0]) / 2) * mp.fdot(series.single, totals)
-    sums = {}
-    for sign in SIGNS:
-        excess = exp_difference(-kappa[0], -sign * kappa)
-        excess[0] = -np.exp(-kappa[0])  # a qubit does not pair with itself
-        sums[sign] = _uncoupled_sum(series.pairs[sign], sign, kappa[0], totals, rows.pair_sums(excess))
-        error += 8 * EPSILON * n * series.sensitivity(0) * (np.abs(excess).sum() + tails[0] ** 2)
-
-    budget = allowed_error(rtol, moments_from_sums("", n, single, sums[1], sums[-1], 0).var_y) / 4
-    width, neglected = _choose_width(kappa, xi, tails, series, budget)
-    if error > 4 * budget:
-        raise ConvergenceError(f"rounding in its series reaches {error:.1e}")
-    for sign in SIGNS:
-        sums[sign] += _coupling_sum(series.pairs[sign], sign, kappa, xi, rows, width)
-    return moments_from_sums("lattice", n, single, sums[1], sums[-1], error + neglected)
+    uncoupled = sums.uncoupled(n - 1)
+    found, neglected = sums.moments(single, uncoupled, 0.0), math.inf
+    # The variance without the coupling is only a guess at the scale, so the result may ask for more.
+    while neglected > (allowed := allowed_error(rtol, found.var_y)) / 2:
+        if sums.error > allowed_error(rtol, found.var_y + n * sums.phases.angle_sum):
+            raise ConvergenceError(f"rounding reaches {sums.error:.1e} at phases this large")
+        width, neglected = sums.bound().least_width(allowed / 8)
+        pairs = sums.near(width)
+        if width < n - 1:
+            pairs += uncoupled - sums.uncoupled(width)
+        found = sums.moments(single, pairs, neglected)
+    return found
 
 
 @dataclass(frozen=True)
-class _Rows:
-    """Each qubit's own polynomial. Only qubits near an end differ from the middle one."""
+class Phases:
+    """The angles that the qubits of a lattice leave on one another, and nodes that suit them."""
 
     n: int
-    logs: Array  # shape (order + 1, depth + 1), by distance from the end; the last serves all deeper qubits
-    middle: Array
-    edge: Array  # shape (order + 1, depth): the polynomials less the middle one
+    weights: Array  # of the fates
+    sizes: Array  # the largest angle at each lag, but at most 2
+    tails: Array  # the sum of the sizes from each lag on
+    turns: Array  # exp(-i angle) - 1, by lag and fate, as far as it is not lost in rounding
+    angle_sum: float  # over all the qubits that a pair feels
+    nodes: Nodes
+    error: float  # of any one mean
 
     @classmethod
-    def build(cls, xi: Array, tails: Array, order: int) -> "_Rows":
-        n = len(xi)
-        reach = int(np.count_nonzero(tails > EPSILON / 16 * tails[0]))  # further phases vanish in rounding
-        depth = np.arange(min(reach, n // 2) + 1)
-        beyond = log_coefficients(np.append(xi[:reach], 0.0), order)
-        np.cumsum(beyond[:, ::-1], axis=1, out=beyond[:, ::-1])
-        logs = 2 * beyond[:, :1] - beyond[:, np.minimum(depth + 1, reach)]
-        logs -= beyond[:, np.minimum(n - depth, reach)]
-        del beyond
-        polynomials = exponentiated(logs)
-        middle = polynomials[:, -1].copy()
-        polynomials -= middle[:, None]
-        return cls(n, logs, middle, polynomials[:, :-1])
+    def of(cls, state: State, evolution: Evolution, rtol: float) -> "Phases":
+        """The phases of an evolution that is stored by the lags of a line."""
+        n, history = state.n, evolution.history
+        require_memory(160 * n, f"the lattice sums for {n} qubits", "use rk.analytic.oat_quartic")
+        sizes = np.minimum(np.abs(history.angles).max(axis=0), 2)
+        sizes[0] = 0
+        tails = np.zeros(n + 1)
+        np.cumsum(sizes[::-1], out=tails[-2::-1])
+        reach = max(1, int(np.count_nonzero(tails[1:] > EPSILON / 16 * tails[0])))
+        # |b| is the size of a sine, so the number of nodes needs no angle to count for more than 1.
+        sine_sum = 4 * float(np.minimum(sizes[: reach + 1], 1).sum())
+        nodes, error = choose_nodes(state, sine_sum, rtol, evolution.decays is not None)
+        angle_sum, turns = 4 * float(tails[0]), turns_of(history.angles[:, : reach + 1])
+        error += nodes.norm * history.error + nodes.rounding(angle_sum, min(reach, 1024))
+        return cls(n, history.weights, sizes, tails, turns, angle_sum, nodes, error)
 
-    def logs_at(self, sites: Array) -> Array:
-        return self.logs[:, np.clip(np.minimum(sites, self.n - 1 - sites), 0, self.logs.shape[1] - 1)]
+    def rows(self, width: int) -> Iterator[Rows]:
+        """Each qubit's own polynomial, with xi cut at `width` sites."""
+        a, b = single_factors(self.weights, self.turns[1 : width + 1])
+        return Rows.in_blocks(self.n, a, b, self.nodes.points)
 
-    def totals(self) -> list[Precise]:
-        """The sum of all the polynomials."""
-        ends = 2 * self.edge.sum(axis=1)
-        return [self.n * mp.mpf(bulk) + end for bulk, end in zip(self.middle, ends, strict=True)]
-
-    def pair_sums(self, weights: Array) -> Array:
-        """Entry (r, s) is the sum over all n and m of weights[|n - m|] u_r(n) u_s(m)."""
-        n, depth = self.n, self.edge.shape[1]
-        whole = n * weights[0] + 2 * np.sum(weights[1:] * np.arange(n - 1, 0, -1.0))
-        sums = whole * np.outer(self.middle, self.middle)
-        if depth == 0:
-            return np.asarray(sums)
-        beyond = np.cumsum(weights[::-1])[::-1]
-        sites = np.arange(depth)
-        by_row = 2 * beyond[0] - weights[0] - beyond[sites + 1] - np.append(0.0, beyond[n - sites[1:]])
-        mixed = 2 * np.outer(self.middle, self.edge @ by_row)
-        size = fft.next_fast_len(2 * depth, real=True)
-        same_end = fft.rfft(weights[np.abs(np.arange(1 - depth, depth))], size)
-        far_end = fft.rfft(weights[n - 1 - np.arange(2 * depth - 1)], size)
-        delay = np.exp(-2j * np.pi * (np.arange(size // 2 + 1) * (depth - 1) % size) / size)
-        for r, values in enumerate(self.edge):
-            spectrum = fft.rfft(values, size)
-            spread = fft.irfft(same_end * spectrum + far_end * delay * spectrum.conj(), size)
-            sums[r] += 2 * (self.edge @ spread[depth - 1 : 2 * depth - 1])
-        return np.asarray(sums + mixed + mixed.T)
+    def single_sum(self) -> Array:
+        """The sum of u_n - 1 at each node."""
+        return np.concatenate([rows.total() for rows in self.rows(self.n)])
 
 
-def _uncoupled_sum(
-    weights: list[Precise], sign: int, own: float, totals: list[Precise], excess: Array
-) -> Precise:
-    """The sum over pairs of the product of their own polynomials. Terms of size N^2 cancel in it."""
-    decay, terms = mp.exp(-mp.mpf(own)), len(weights)
-    return mp.fsum(
-        weights[r + s] * sign**s * (decay * totals[r] * totals[s] + excess[r, s])
-        for r in range(terms)
-        for s in range(terms - r)
-    )
+class _Sums:
+    """Sums over pairs of p - 1 at each node, times the decay. Their rows are s+ s+ and s+ s-."""
 
+    def __init__(self, state: State, evolution: Evolution, phases: Phases) -> None:
+        self.n, self.phases, self.initial = state.n, phases, state.correlators(0)
+        self.evolution, self.coherences = evolution, evolution.coherences
+        coherence, counts = float(self.coherences[0]), np.arange(2.0 * self.n, 0, -2)
+        self.decays, self.without_phases, rounding = np.empty((2, self.n)), np.zeros(3, complex), 0.0
+        for row, sign in enumerate(SIGNS):
+            excess = excess_by_lag(evolution, sign)
+            np.add(excess, coherence**2, out=self.decays[row])
+            excess *= counts
+            self.without_phases[row + 1] = self.initial.plain[row + 1] * excess.sum()
+            rounding += 4 * EPSILON * abs(self.initial.plain[row + 1]) * np.abs(excess).sum()
+        self.decays[:, 0] = 0
+        self.error = rounding + phases.error * (self.decays @ counts).max()
 
-def _coupling_sum(
-    weights: list[Precise], sign: int, kappa: Array, xi: Array, rows: _Rows, width: int
-) -> complex:
-    """What the coupling adds, for pairs up to `width` apart and sites up to `width` from either."""
-    n, order = len(xi), len(weights) - 1
-    floats, flip = np.array(weights, dtype=complex), sign ** np.arange(order + 1.0)[:, None, None]
-    xi = np.append(xi[: 2 * width + 1], np.zeros(2 * width + 1))
-    site_logs = log_coefficients(xi[: 2 * width + 1], order)
-    step = max(1, 2**18 // ((order + 1) * (3 * width + 1)))
-    total = 0j
-    for start in with_progress(range(1, width + 1, step), "lattice distances"):
-        d = np.arange(start, min(start + step, width + 1))[:, None]
-        offsets = np.arange(-width, d[-1, 0] + width + 1)  # of a third qubit, from the pair's first
-        to_first, to_second = np.abs(offsets), np.abs(offsets - d)
-        phases = np.where((to_first > 0) & (to_second > 0), xi[to_first] + sign * xi[to_second], 0)
-        per_site = (
-            log_coefficients(phases, order) - site_logs[:, None, to_first] - flip * site_logs[:, to_second]
+    def bound(self) -> CutBound:
+        """The bound on what a cut neglects."""
+        phases, decayed = self.phases, -math.expm1(-self.evolution.decay)
+        return CutBound(phases.sizes, phases.tails, float(self.decays.max()), decayed, phases.nodes)
+
+    def uncoupled(self, width: int) -> Array:
+        """With p = u_n u_m, for pairs up to `width` apart and with xi cut there."""
+        reach = min(width, len(self.phases.turns) - 1)
+        weights = PairWeights.prepare(self.n, self.decays[:, : width + 1], reach)
+        return np.hstack([rows.pair_sums(weights) for rows in self.phases.rows(width)])
+
+    def near(self, width: int) -> Array:
+        """With the true p, for the same pairs and the same cut."""
+        from ramseykit.exact.engines.kernels import near_pair_sums
+
+        phases, points = self.phases, self.phases.nodes.points
+        if min(5 * width**2, 2 * self.n**2) * (len(points) + len(phases.weights)) > MAX_PRODUCTS:
+            raise ConvergenceError(f"xi falls too slowly with distance: pairs are coupled over {width} sites")
+        turns = np.zeros((2 * width + 1, len(phases.weights)), complex)
+        kept = phases.turns[: width + 1]
+        turns[: len(kept)] = kept
+        return np.array(
+            [
+                near_pair_sums(turns, phases.weights, points, decays[: width + 1], self.n, float(sign))
+                for decays, sign in zip(self.decays, SIGNS, strict=True)
+            ]
         )
-        running = np.concatenate([np.zeros((order + 1, len(d), 1)), np.cumsum(per_site, axis=-1)], axis=-1)
 
-        # Pairs (n, n + d) from one end stand for their mirror images too; the middle pair for the rest.
-        ends = np.arange(min(width, n // 2))
-        first = np.concatenate([np.broadcast_to(ends, (len(d), len(ends))), (n - 1 - d) // 2], axis=1)
-        count = np.clip(n - d - 2 * first, 0, 2)
-        count[:, -1] = n - d[:, 0] - count[:, :-1].sum(axis=1)
-        low, high = (np.clip(edge - first + width, 0, len(offsets)) for edge in (0, n))
-        coupling = running[:, d - start, high] - running[:, d - start, low]
-        coupling *= count > 0
-
-        apart = rows.logs_at(first) + flip * rows.logs_at(first + d)
-        apart[0] -= kappa[0] + sign * kappa[d]
-        change = exponentiated(apart + coupling) - exponentiated(apart)
-        change[0] = exp_difference(apart[0], coupling[0]).real
-        total += 2 * floats @ (change * count).sum(axis=(1, 2))
-    return total
-
-
-def _choose_width(
-    kappa: Array, xi: Array, tails: Array, series: PhaseSeries, budget: float
-) -> tuple[int, float]:
-    """The least W whose neglected coupling is within `budget`, and the bound on it.
-
-    With f(y) = cos y + z sin y, a shared site gives f(a) f(b) - f(a + b) = (1 + z^2) sin a sin b, and
-    each qubit of the pair leaves the other's product, which changes it by f(xi) - 1.
-    """
-    n, whole = len(xi), tails[0]
-    if whole == 0:
-        return 0, 0.0
-    m0, m1, m2, m3 = map(series.sensitivity, range(4))
-    decay = np.exp(np.abs(kappa[1:]).max() - kappa[0])
-    by_depth = 16 * (max(m1, m2, m3) + whole * m0) * (8 * whole**2 + 2 * whole)
-    width = min(8, n - 1)
-    while width < n - 1:
-        shared = np.abs(xi[1 : width + 1]) @ tails[width:0:-1] + 6 * whole * tails[width + 1]
-        far_pairs = 2 * n * ((m0 + m2) * shared + 2 * m1 * tails[width + 1])
-        neglected = float(decay * (far_pairs + by_depth * tails[width + 1 : n // 2 + 1].sum()))
-        if neglected <= budget:
-            return width, neglected
-        if width >= MAX_WIDTH:
-            raise ConvergenceError(
-                f"xi falls too slowly with distance: pairs over {width} sites apart may add {neglected:.1e}"
-            )
-        width = min(width * 4 // 3, n - 1, MAX_WIDTH)
-    return width, 0.0
+    def moments(self, single: Array, pairs: Array, neglected: float) -> Moments:
+        """The moments from the sum over qubits and the two over pairs."""
+        changes = self.phases.nodes.changes(np.vstack([self.coherences[0] * single, pairs]))
+        changes += self.without_phases
+        on_single = self.n * self.coherences[0] * self.phases.error
+        return moments_from_changes(
+            "lattice",
+            self.n,
+            self.initial,
+            self.coherences,
+            changes.tolist(),
+            self.error + neglected,
+            on_single,
+        )

@@ -9,7 +9,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammainc
 
 from ramseykit.exact.engines.sums import allowed_error
 from ramseykit.model.states import State
@@ -18,7 +17,6 @@ from ramseykit.support.errors import ConvergenceError
 from ramseykit.support.precision import Precise, mp
 
 MAX_ORDER = 60
-_SPARE_ORDERS = 3  # the lattice engine's error bound looks this far past the last term
 _LARGEST_PHASE = 1.2  # tan y must stay moderate, as the logarithm is a series in it
 
 
@@ -29,30 +27,22 @@ class PhaseSeries:
     order: int
     single: list[Precise]
     pairs: dict[int, list[Precise]]  # by sign: s+ s+ and s+ s-
-    sizes: Array  # the largest weight at each order, spare orders included
+    sizes: Array  # the largest weight at each order
     phase_sum: float  # A
     term_error: float  # of any one mean, from the cut and from the state's own rounding
 
     @classmethod
     def plan(cls, state: State, phase_sum: float, rtol: float) -> "PhaseSeries":
         """Take as many terms as N^2 pairs need for `rtol`, given the bound A = `phase_sum`."""
-        target = min(allowed_error(rtol) / (100 * state.n**2), EPSILON)
-        order, cut = 0, 0.0
-        if not state.correlators(0).complete:
-            while (cut := _tail(phase_sum, order)) > target and order < state.n - 1:
-                order += 1
-                if order > MAX_ORDER:
-                    raise ConvergenceError(
-                        f"the bath phases are too large for its series (their sum reaches {phase_sum:.3g})"
-                    )
+        order, cut = fewest_terms(state, phase_sum, rtol, MAX_ORDER)
         # Whole blocks of orders let nearby times share the state's cached correlators.
-        correlators = state.correlators(-(-(order + _SPARE_ORDERS) // 8) * 8)
+        correlators = state.correlators(order // 8 * 8 + 7)
         single, same, opposite = (
             [(1, -1j, -1, 1j)[r % 4] * mp.mpc(value) for r, value in enumerate(values)]
             for values in (correlators.single, correlators.same, correlators.opposite)
         )
         sizes = np.abs(np.array([single, same, opposite], dtype=complex)).max(axis=0)
-        error = (0.0 if order >= state.n - 1 else cut) + correlators.error * _majorant(phase_sum, order).sum()
+        error = cut + correlators.error * _majorant(phase_sum, order).sum()
         kept = slice(order + 1)
         return cls(order, single[kept], {1: same[kept], -1: opposite[kept]}, sizes, phase_sum, float(error))
 
@@ -73,14 +63,27 @@ class PhaseSeries:
         return float(8 * EPSILON * growth @ self.sizes[1 : self.order + 1])
 
 
+def fewest_terms(state: State, phase_sum: float, rtol: float, most: int) -> tuple[int, float]:
+    """The last order that N^2 pairs need for `rtol`, and the sum of A^r / r! past it."""
+    if state.correlators(0).complete or phase_sum == 0:
+        return 0, 0.0
+    target = min(allowed_error(rtol) / (100 * state.n**2), EPSILON)
+    log_term = 0.0
+    for order in range(most + 1):
+        if order >= state.n - 1:
+            return order, 0.0
+        log_term += math.log(phase_sum / (order + 1))
+        # Past the largest term the rest is below a geometric series.
+        if (ratio := phase_sum / (order + 2)) < 1 and (cut := math.exp(log_term) / (1 - ratio)) <= target:
+            return order, cut
+    raise ConvergenceError(
+        f"the bath phases are too large for its series (their sum reaches {phase_sum:.3g})"
+    )
+
+
 def _majorant(phase_sum: float, order: int) -> Array:
     """A^r / r! for r = 0 ... order."""
     return np.cumprod([1.0, *(phase_sum / np.arange(1, order + 1))])
-
-
-def _tail(phase_sum: float, order: int) -> float:
-    """The sum of A^r / r! over r > order."""
-    return math.inf if phase_sum > MAX_ORDER else math.exp(phase_sum) * float(gammainc(order + 1, phase_sum))
 
 
 def log_coefficients(phases: Array, order: int) -> Array:

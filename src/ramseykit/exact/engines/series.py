@@ -1,7 +1,7 @@
 """A symmetric state, any geometry, by the phase series. Cost N^3, or N^2 for classical noise.
 
-The logarithm of a pair's polynomial needs the power sums of xi_nl +- xi_ml over l. For small phases the
-binomial theorem turns those into matrix products; larger phases are summed directly.
+The logarithm of a pair's polynomial needs the power sums of xi_nl +- xi_ml over l. The binomial theorem
+turns those into matrix products, which is the quickest way while the phases are small.
 """
 
 import math
@@ -10,19 +10,18 @@ from functools import cache
 
 import numpy as np
 
+from ramseykit.exact.engines.classical import classical_moments, feels_no_phases
 from ramseykit.exact.engines.phase_series import PhaseSeries, exponentiated, log_coefficients
-from ramseykit.exact.engines.sums import SIGNS, allowed_error, moments_from_sums, require_symmetric
-from ramseykit.model.coefficients import Coefficients
+from ramseykit.exact.engines.sums import SIGNS, allowed_error, moments_from_changes, require_symmetric, signed
+from ramseykit.model.evolution import Evolution
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
 from ramseykit.support.arrays import EPSILON, Array, exp_difference
 from ramseykit.support.errors import ConvergenceError, TooLargeError
 from ramseykit.support.memory import require_memory
-from ramseykit.support.precision import mp
 from ramseykit.support.progress import with_progress
 
 MAX_QUBITS = 4000
-MAX_QUBITS_SUMMED_DIRECTLY = 1000
 _MAX_POWER = 48
 _TABLE_POWERS = 120
 
@@ -30,41 +29,44 @@ _TABLE_POWERS = 120
 _PairLogs = Callable[[slice], dict[int, Array]]
 
 
-def series_moments(state: State, coefficients: Coefficients, rtol: float) -> Moments:
-    """Exact moments of a permutation-symmetric state under noise with moderate phases."""
+def series_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
+    """Exact moments of a permutation-symmetric state under noise with small phases."""
     require_symmetric(state)
-    n, plain = state.n, state.correlators(0)
-    if plain.complete and not any(plain.single + plain.same + plain.opposite):
-        return moments_from_sums("series", n, 0, 0, 0, 0)  # as for GHZ: there is nothing for noise to change
-    if n > MAX_QUBITS and coefficients.xi_values.any():
+    n = state.n
+    if feels_no_phases(state, evolution):
+        return classical_moments("series", state, evolution)
+    if n > MAX_QUBITS:
         raise TooLargeError(f"its time grows like N^3, so it takes at most {MAX_QUBITS} qubits")
-    kappa, xi = coefficients.kappa, coefficients.xi.copy()
+    if evolution.decays:
+        raise ConvergenceError("its series does not hold for qubits that decay")
+    evolution = evolution.densified()
+    kappa, xi = evolution.coefficients.kappa_values, evolution.coefficients.xi_values.copy()
     np.fill_diagonal(xi, 0)
+    largest = 2 * float(np.abs(xi).max())
+    if largest >= 1:
+        raise ConvergenceError(f"a bath phase of {largest:.3g} is too large for its series")
     series = PhaseSeries.plan(state, 2 * np.abs(xi).sum(axis=1).max(), rtol)
-    term_error = series.term_error + series.rounding(2 * np.abs(xi).max())
+    term_error = series.term_error + series.rounding(largest)
     if n**2 * term_error > allowed_error(rtol, n**2 / 4):
         raise ConvergenceError("rounding swamps its series at phases this large")
-    pair_logs, step, cut = _choose_route(xi, series, allowed_error(rtol) / (10 * n**2))
+    pair_logs, step, cut = _pair_logarithms(xi, largest, series, allowed_error(rtol) / (10 * n**2))
 
-    # The noiseless terms of size N^2 cancel in extended precision; floats carry only the change.
-    own = -kappa.diagonal() / 2
-    coherence = mp.fsum(map(mp.mpf, np.exp(own)))
-    pair_coherence = coherence**2 - mp.fsum(mp.mpf(value) ** 2 for value in np.exp(own))
-    single = coherence * series.single[0]
-    sums = {sign: pair_coherence * series.pairs[sign][0] for sign in SIGNS}
-    size = 0.0
+    own, turns = -kappa.diagonal() / 2, np.broadcast_to(evolution.turns, n)
+    changes, size = [0j, 0j, 0j], 0.0
     for start in with_progress(range(0, n, step), "qubit pairs"):
         rows = slice(start, min(start + step, n))
         row_logs = log_coefficients(xi[rows], series.order).sum(axis=-1)
-        single += _change(series.single, row_logs, own[rows], np.zeros(1)).sum()
+        changes[0] += np.sum(turns[rows] * _change(series.single, row_logs, own[rows], np.zeros(1)))
         later = np.arange(start, n) > np.arange(n)[rows, None]
-        for sign, logs in pair_logs(rows).items():
+        for index, (sign, logs) in enumerate(pair_logs(rows).items(), start=1):
             both = (own[rows, None] + own[start:])[later]
             change = _change(series.pairs[sign], logs[:, later], both, -sign * kappa[rows, start:][later])
-            sums[sign] += 2 * change.sum()
+            changes[index] += 2 * np.sum(change * np.outer(turns[rows], signed(turns[start:], sign))[later])
             size += np.abs(change).sum()
     error = n**2 * (term_error + cut) + 8 * EPSILON * (size + n)
-    return moments_from_sums("series", n, single, sums[1], sums[-1], error)
+    return moments_from_changes(
+        "series", n, state.correlators(0), evolution.coherences, changes, error, error / n
+    )
 
 
 def _change(weights: list[complex], logs: Array, own: Array, shared: Array) -> Array:
@@ -76,21 +78,19 @@ def _change(weights: list[complex], logs: Array, own: Array, shared: Array) -> A
     return np.asarray(floats[0] * first + floats[1:] @ exponentiated(decayed)[1:])
 
 
-def _choose_route(xi: Array, series: PhaseSeries, target: float) -> tuple[_PairLogs, int, float]:
+def _pair_logarithms(
+    xi: Array, largest: float, series: PhaseSeries, target: float
+) -> tuple[_PairLogs, int, float]:
     """How to get the logarithms, how many rows to take at a time, and the error that it leaves."""
-    n, largest = len(xi), 2 * float(np.abs(xi).max())
-    if largest < 1:
-        table = _taylor_table(series.order)
-        sensitivity = np.array([series.sensitivity(r, series.order - r) for r in range(series.order + 1)])
-        # sum_l |y_l|^k <= A largest^(k - 1), for each power k that is left out
-        terms = sensitivity @ np.abs(table[:, 1:]) * series.phase_sum * largest ** np.arange(_TABLE_POWERS)
-        left_out = np.cumsum(terms[::-1])[::-1]
-        if (powers := int(np.sum(left_out > target))) <= _MAX_POWER:
-            step = max(1, 2**20 // (n * (powers + series.order + 1)))
-            return _by_matrix_products(xi, table[:, : powers + 1]), max(step, 32), float(left_out[powers])
-    if n > MAX_QUBITS_SUMMED_DIRECTLY:
-        raise TooLargeError(f"with phases this large it takes at most {MAX_QUBITS_SUMMED_DIRECTLY} qubits")
-    return _by_direct_sums(xi, series.order), 1, 0.0
+    table = _taylor_table(series.order)
+    sensitivity = np.array([series.sensitivity(r, series.order - r) for r in range(series.order + 1)])
+    # sum_l |y_l|^k <= A largest^(k - 1), for each power k that is left out
+    terms = sensitivity @ np.abs(table[:, 1:]) * series.phase_sum * largest ** np.arange(_TABLE_POWERS)
+    left_out = np.cumsum(terms[::-1])[::-1]
+    if (powers := int(np.sum(left_out > target))) > _MAX_POWER:
+        raise ConvergenceError(f"a bath phase of {largest:.3g} is too large for its series")
+    step = max(32, 2**20 // (len(xi) * (powers + series.order + 1)))
+    return _by_matrix_products(xi, table[:, : powers + 1]), step, float(left_out[powers])
 
 
 @cache
@@ -125,18 +125,5 @@ def _by_matrix_products(xi: Array, table: Array) -> _PairLogs:
             for j in range(1, k):
                 parts[j % 2, k] += math.comb(k, j) * (powers[k - j][rows] @ powers[j][columns].T)
         return {sign: np.tensordot(table, parts[0] + sign * parts[1], 1) for sign in SIGNS}
-
-    return pair_logs
-
-
-def _by_direct_sums(xi: Array, order: int) -> _PairLogs:
-    def pair_logs(rows: slice) -> dict[int, Array]:
-        logs = {}
-        for sign in SIGNS:
-            phases = xi[rows.start] + sign * xi[rows.start :]
-            phases[:, rows.start] = 0
-            np.fill_diagonal(phases[:, rows.start :], 0)
-            logs[sign] = log_coefficients(phases, order).sum(axis=-1)[:, None]
-        return logs
 
     return pair_logs

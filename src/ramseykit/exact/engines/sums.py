@@ -1,9 +1,14 @@
 """From sums over qubits and pairs to moments."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
+from ramseykit.model.evolution import Evolution
+from ramseykit.model.history import History
 from ramseykit.model.moments import Moments
-from ramseykit.model.states import State
+from ramseykit.model.states import Correlators, State
 from ramseykit.support.arrays import EPSILON, Array
 from ramseykit.support.precision import Precise, mp
 
@@ -23,14 +28,71 @@ def moments_from_sums(
     var_x = mp.mpf(n) / 4 + (opposite.real + same.real) / 2 - jx**2
     var_y = mp.mpf(n) / 4 + (opposite.real - same.real) / 2 - jy**2
     values = np.array([jx, jy, max(var_x, 0), max(var_y, 0), same.imag / 2 - jx * jy], dtype=float)
-    x, y = np.abs(values[:2]) / n
-    errors = error * np.array([1 / n, 1 / n, 1 + 2 * x, 1 + 2 * y, 0.5 + x + y])
-    return Moments.from_array(values, engine, errors + 8 * EPSILON * np.abs(values))
+    return Moments.from_array(
+        values, engine, _spread(error, error / n, values) + 8 * EPSILON * np.abs(values)
+    )
 
 
-def direct_sum_error(n: int, xi: Array) -> float:
-    """Rounding of pair sums that are added up term by term in double precision."""
-    return float(4 * EPSILON * n**2 * (1 + np.abs(xi).max()))
+def moments_from_changes(
+    engine: str,
+    n: int,
+    initial: Correlators,
+    coherences: Array,
+    changes: Sequence[complex],
+    error: float,
+    single_error: float,
+) -> Moments:
+    """Moments from what the correlations of the noise add to those three sums.
+
+    Without them each qubit's s+ is only multiplied by its entry of `coherences`. The terms of size N^2
+    in that part cancel inside the state's connected correlators, so double precision is enough.
+    `error` bounds the change of each sum over pairs, and `single_error` that of the sum over qubits.
+    """
+    (single, same, opposite), (xx, yy, xy) = initial.plain, initial.connected
+    total = complex(sum_over_qubits(coherences, n))
+    a, b = total.real, total.imag
+    mean, shift = total * single, complex(changes[0])
+    same = complex(changes[1] - same * sum_over_qubits(coherences**2, n))
+    opposite = (changes[2] - opposite * sum_over_qubits(np.abs(coherences) ** 2, n)).real
+    x, y, dx, dy = mean.real, mean.imag, shift.real, shift.imag
+    terms = [
+        [x, dx],
+        [y, dy],
+        [n / 4, a * a * xx, -2 * a * b * xy, b * b * yy, opposite / 2, same.real / 2, -(2 * x + dx) * dx],
+        [n / 4, b * b * xx, 2 * a * b * xy, a * a * yy, opposite / 2, -same.real / 2, -(2 * y + dy) * dy],
+        [a * b * (xx - yy), (a * a - b * b) * xy, same.imag / 2, -x * dy, -y * dx, -dx * dy],
+    ]
+    values = np.array([math.fsum(parts) for parts in terms])
+    values[2:4] = np.maximum(values[2:4], 0)
+    rounding = 4 * EPSILON * np.array([sum(map(abs, parts)) for parts in terms])
+    error, single_error = error + n**2 * initial.error, single_error + n * initial.error
+    if len(coherences) > 1:  # the terms of their sum may cancel
+        single_error += 2 * EPSILON * float(np.abs(coherences).sum())
+        error += 4 * EPSILON * n * (1 + abs(total) * (abs(xx) + abs(yy) + abs(xy)))
+    return Moments.from_array(values, engine, rounding + _spread(error, single_error, values))
+
+
+def _spread(error: float, single_error: float, values: Array) -> Array:
+    """The error of each moment, from those of the sums over pairs and of the sum over qubits."""
+    x, y = abs(values[0]) * single_error, abs(values[1]) * single_error
+    return np.array([single_error, single_error, error + 2 * x, error + 2 * y, error / 2 + x + y])
+
+
+def sum_over_qubits(values: Array, n: int) -> complex:
+    """The sum of one value for each qubit, which may be given once for all."""
+    return complex(values.sum()) * (n // len(values))
+
+
+def sums_of_turns(evolution: Evolution) -> tuple[Precise, Precise, Precise]:
+    """What the signal's phases make of the counts N, N (N - 1) and N (N - 1) of the three sums."""
+    n, turns = evolution.coefficients.n, evolution.turns
+    total = mp.mpc(sum_over_qubits(turns, n))
+    return total, total**2 - sum_over_qubits(turns**2, n), total.real**2 + total.imag**2 - n
+
+
+def direct_sum_error(n: int, history: History) -> float:
+    """The error of pair sums that are added up term by term in double precision."""
+    return float(n**2 * (4 * EPSILON * (1 + np.abs(history.angles).max()) + history.error))
 
 
 def allowed_error(rtol: float, variance: float = 0.0) -> float:
@@ -38,14 +100,26 @@ def allowed_error(rtol: float, variance: float = 0.0) -> float:
     return rtol * max(variance, _SMALLEST_SCALE)
 
 
-def pair_decays(kappa: Array, first: Array, second: Array, sign: int) -> Array:
-    """The decay factors of <s+ s+> (sign 1) or <s+ s-> (sign -1) for the given pairs."""
-    return np.asarray(
-        np.exp(-(kappa[first, first] + kappa[second, second]) / 2 - sign * kappa[first, second])
-    )
+def pair_decays(evolution: Evolution, first: Array, second: Array, sign: int) -> Array:
+    """The factors of <s+ s+> (sign 1) or <s+ s-> (sign -1) for the given pairs of a densified evolution."""
+    kappa, turns = evolution.coefficients.kappa_values, evolution.turns
+    own = (kappa[first, first] + kappa[second, second]) / 2 + evolution.decay
+    turns = np.broadcast_to(turns, len(kappa))
+    return np.asarray(np.exp(-own - sign * kappa[first, second]) * turns[first] * signed(turns[second], sign))
+
+
+def signed(values: Array, sign: int) -> Array:
+    """A factor of s+ as it is, or as the factor of s- for the sign -1."""
+    return values if sign == 1 else values.conj()
 
 
 def require_symmetric(state: State) -> None:
     """Raise unless the state is permutation-symmetric."""
     if not state.symmetric:
         raise ValueError("it needs a permutation-symmetric state")
+
+
+def shared_angles(history: History) -> Array:
+    """For each fate, the angle that a qubit leaves on every other under uniform noise."""
+    angles = history.angles.reshape(len(history.weights), -1)
+    return angles[:, min(1, angles.shape[1] - 1)]

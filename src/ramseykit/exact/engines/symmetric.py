@@ -1,8 +1,8 @@
 """A symmetric state, any geometry, any size of phase. Cost N^4.
 
-Over the states with k of the other spins down, the mean of prod_l exp(-i y_l sz_l) is an elementary
-symmetric polynomial in exp(2 i y_l) divided by a binomial. Every partial sum is bounded by its own
-binomial, so the recurrence is stable.
+Each other qubit contributes one factor if it starts up and another if it starts down. Over the states
+with k of them down, the mean of the product is an elementary symmetric polynomial divided by a binomial.
+Every partial sum is bounded by its own binomial, so the recurrence is stable.
 """
 
 import math
@@ -16,7 +16,8 @@ from ramseykit.exact.engines.sums import (
     pair_decays,
     require_symmetric,
 )
-from ramseykit.model.coefficients import Coefficients
+from ramseykit.model.evolution import Evolution
+from ramseykit.model.history import History
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
 from ramseykit.support.arrays import Array
@@ -27,40 +28,59 @@ MAX_QUBITS = 500
 _BLOCK = 2**15
 
 
-def symmetric_moments(state: State, coefficients: Coefficients, rtol: float) -> Moments:
+def symmetric_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     """Exact moments of a permutation-symmetric state under any noise."""
     require_symmetric(state)
     n = state.n
     if n > MAX_QUBITS:
         raise TooLargeError(f"its time grows like N^4, so it takes at most {MAX_QUBITS} qubits")
-    kappa, xi = coefficients.kappa, coefficients.xi
-    single_weights, *pair_weights = state.flip_weights()
-    others = xi[~np.eye(n, dtype=bool)].reshape(n, n - 1)
-    single = np.sum(np.exp(-kappa.diagonal() / 2) * _phase_means(others, single_weights))
+    evolution = evolution.densified()
+    history, (_, *pair_weights) = evolution.history, state.flip_weights()
+    single = symmetric_spins(state, evolution).sum()
 
     sums = dict.fromkeys(SIGNS, 0j)
-    pairs, step, sites = np.array(np.triu_indices(n, 1)), _BLOCK // n, np.arange(n)
+    pairs, sites = np.array(np.triu_indices(n, 1)), np.arange(n)
+    step = max(1, _BLOCK // (n * math.isqrt(len(history.weights))))
     for start in with_progress(range(0, pairs.shape[1], step), "qubit pairs"):
         first, second = pairs[:, start : start + step]
         outside = (sites != first[:, None]) & (sites != second[:, None])
         for sign, weights in zip(SIGNS, pair_weights, strict=True):
-            phases = (xi[first] + sign * xi[second])[outside].reshape(len(first), n - 2)
-            sums[sign] += 2 * np.sum(pair_decays(kappa, first, second, sign) * _phase_means(phases, weights))
-    return moments_from_sums("symmetric", n, single, sums[1], sums[-1], direct_sum_error(n, xi))
+            angles = (history.angles[:, first] + sign * history.angles[:, second])[:, outside]
+            means = _product_means(history, angles.reshape(len(angles), len(first), n - 2), weights)
+            sums[sign] += 2 * np.sum(pair_decays(evolution, first, second, sign) * means)
+    return moments_from_sums("symmetric", n, single, sums[1], sums[-1], direct_sum_error(n, history))
 
 
-def _phase_means(phases: Array, weights: Array) -> Array:
-    """For each row y of `phases`: sum_k weights[k] * mean over k spins down of exp(-i y . sz)."""
-    rows, count = phases.shape
-    half = count // 2
-    polynomials = np.zeros((half + 1, rows), complex)
+def symmetric_spins(state: State, evolution: Evolution) -> Array:
+    """<s+_n> for each qubit, from a densified evolution."""
+    n, history = state.n, evolution.history
+    others = history.angles[:, ~np.eye(n, dtype=bool)].reshape(len(history.weights), n, n - 1)
+    return np.asarray(evolution.coherences * _product_means(history, others, state.flip_weights()[0]))
+
+
+def _product_means(history: History, angles: Array, weights: Array) -> Array:
+    """For each row of `angles`: sum_k weights[k] * the mean of the product, with k spins down."""
+    count = angles.shape[-1]
+    if len(angles) == 1:
+        half = count // 2
+        lower = _symmetric_means(None, np.exp(2j * angles[0]), half) * np.exp(-1j * angles[0].sum(axis=1))
+        # Without relaxation, flipping every spin conjugates the mean, which gives the upper half of k.
+        means = np.concatenate([lower, lower[: count - half][::-1].conj()])
+    else:
+        means = _symmetric_means(*history.factors(angles), count)
+    return np.asarray(np.einsum("k,kr->r", weights, means))
+
+
+def _symmetric_means(up: Array | None, down: Array, most: int) -> Array:
+    """[u^k] prod_l (up_l + u down_l) / C(count, k) for k up to `most`, by rows. None stands for ones."""
+    rows, count = down.shape
+    polynomials = np.zeros((most + 1, rows), complex)
     polynomials[0] = 1
     scratch = np.empty_like(polynomials)
-    for done, factor in enumerate(np.exp(2j * phases.T, order="C")):
-        top = min(done + 1, half)
-        polynomials[1 : top + 1] += np.multiply(polynomials[:top], factor, out=scratch[:top])
-    polynomials *= np.exp(-1j * phases.sum(axis=1))
-    polynomials /= np.array([float(math.comb(count, k)) for k in range(half + 1)])[:, None]
-    # Flipping every spin conjugates the mean, which gives the upper half of k.
-    means = np.concatenate([polynomials, polynomials[: count - half][::-1].conj()])
-    return np.asarray(np.einsum("k,kr->r", weights, means))
+    for done, factor in enumerate(np.ascontiguousarray(down.T)):
+        top = min(done + 1, most)
+        np.multiply(polynomials[:top], factor, out=scratch[:top])
+        if up is not None:
+            polynomials[:top] *= up[:, done]
+        polynomials[1 : top + 1] += scratch[:top]
+    return np.asarray(polynomials / np.array([float(math.comb(count, k)) for k in range(most + 1)])[:, None])

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,6 +30,24 @@ class Correlators:
     opposite: tuple[Precise, ...]  # <s+ s- sz ... sz>
     error: float = 0.0  # absolute, for each entry
     complete: bool = False  # whether all further entries vanish
+
+    def __hash__(self) -> int:
+        return hash((self.plain, len(self.single)))
+
+    @cached_property
+    def plain(self) -> tuple[complex, complex, complex]:
+        """<s+>, <s+ s+> and <s+ s->, rounded."""
+        return complex(self.single[0]), complex(self.same[0]), complex(self.opposite[0])
+
+    @cached_property
+    def connected(self) -> tuple[float, float, float]:
+        """The xx, yy and xy covariances of two different spins, rounded only after the subtraction."""
+        single, same, opposite = (mp.mpc(values[0]) for values in (self.single, self.same, self.opposite))
+        return (
+            float((opposite.real + same.real) / 2 - single.real**2),
+            float((opposite.real - same.real) / 2 - single.imag**2),
+            float(same.imag / 2 - single.real * single.imag),
+        )
 
 
 class State(ABC):

@@ -1,0 +1,128 @@
+"""The mean of a product over the other qubits, from its values at a few real points.
+
+Each other qubit contributes a factor 1 + a_l + b_l sz_l. In a symmetric state the mean of their product
+is sum_r p_r w_r, where p(z) = prod_l (1 + a_l + b_l z) and w_r is the correlator with r sigma_z. That is
+a linear function of p, so it is a weighted sum of the values of p at Chebyshev points of [-1, 1].
+There each factor is a mean of phases and cannot exceed 1, however large the phases are.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ramseykit.exact.engines.phase_series import fewest_terms
+from ramseykit.model.states import Correlators, State
+from ramseykit.support.arrays import EPSILON, Array
+from ramseykit.support.precision import Precise, mp
+
+MAX_ORDER = 383
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Points z_j, and the weights that turn the values p(z_j) - 1 into the change of a mean.
+
+    The weights have one row each for s+, s+ s+ and s+ s-.
+    """
+
+    points: Array
+    on_real: Array
+    on_imaginary: Array
+    norm: float  # no mean exceeds this times the largest |p| on [-1, 1]
+    real_norm: float
+    imaginary_norm: float
+    linear: float  # the largest |w_1|
+    largest: float  # the largest mean of a Chebyshev polynomial
+
+    def changes(self, values: Array) -> Array:
+        """The changes of the three means, from a row of values for each."""
+        return np.asarray((self.on_real * values.real + self.on_imaginary * values.imag).sum(axis=-1))
+
+    def single_changes(self, values: Array) -> Array:
+        """The change of <s+> for each column of values."""
+        return np.asarray(self.on_real[0] @ values.real + self.on_imaginary[0] @ values.imag)
+
+    def rounding(self, angle_sum: float, steps: int) -> float:
+        """The rounding of one mean, after `steps` factors whose angles add up to `angle_sum`.
+
+        A mean of exp(-i X) with |X| <= A differs from 1 by at most A^2 / 2 in its real part and A in its
+        imaginary part. Each step rounds that difference, and the roundings add like a random walk.
+        """
+        size = self.real_norm * min(angle_sum**2 / 2, 2) + self.imaginary_norm * min(angle_sum, 1)
+        return (8 + 2 * math.sqrt(steps)) * EPSILON * size
+
+
+def choose_nodes(state: State, angle_sum: float, rtol: float, relaxing: bool) -> tuple[Nodes, float]:
+    """Enough nodes for N^2 pairs to meet `rtol` if sum_l |b_l| <= `angle_sum`, and one mean's error.
+
+    With J nodes the powers below z^J are exact. A higher one is off by at most |w_r| + `largest`, since
+    its Chebyshev coefficients add up to 1, and it enters with |p_r| <= A^r / r!.
+    """
+    order, cut = fewest_terms(state, angle_sum, rtol, MAX_ORDER)
+    # Without relaxation p(-z) is the conjugate of p(z), so only half of an even number of nodes is needed.
+    folded = order > 0 and not relaxing
+    count = order + 1 + (folded and order % 2 == 0)
+    # Orders of 7, 15, 23, 31, 47, 63 and so on let nearby times share the state's cached correlators.
+    block = max(8, 2 ** (count.bit_length() - 2))
+    correlators = state.correlators(-(-count // block) * block - 1)
+    nodes = _nodes(correlators, count, folded)
+    inherited = correlators.error and correlators.error * math.expm1(min(angle_sum, 700))
+    return nodes, (0.5 + nodes.largest) * cut + inherited
+
+
+@lru_cache(maxsize=256)
+def _nodes(correlators: Correlators, count: int, folded: bool) -> Nodes:
+    means = _chebyshev_means(correlators)[:, :count]
+    halves = 2 * np.arange(count // 2 if folded else count) + 1
+    # T_k(z_j), with the angle reduced in whole numbers
+    polynomials = np.cos(np.pi / (2 * count) * (np.outer(np.arange(count), halves) % (4 * count)))
+    polynomials[1:] *= 2
+    even, odd = (means[:, start::2] @ polynomials[start::2] / count for start in (0, 1))
+    on_real, on_imaginary = (2 * even, 2j * odd) if folded else (even + odd, 1j * (even + odd))
+    weights = np.hstack([even + odd, even - odd]) if folded else even + odd
+    norm, real_norm, imaginary_norm = (np.abs(w).sum(axis=1).max() for w in (weights, on_real, on_imaginary))
+    return Nodes(
+        np.sin(np.pi / (2 * count) * (count - halves)),
+        on_real,
+        on_imaginary,
+        float(norm),
+        float(real_norm),
+        float(imaginary_norm),
+        float(np.abs(means[:, 1:2]).max(initial=0)),
+        float(np.abs(means).max()),
+    )
+
+
+@lru_cache(maxsize=64)
+def _chebyshev_means(correlators: Correlators) -> Array:
+    """The means of T_k(z), given those of z^r. The recurrence loses 1.3 bits a step, so it runs in integers."""
+    rows = (correlators.single, correlators.same, correlators.opposite)
+    bits = 200 + 2 * len(correlators.single)
+
+    def fixed(value: Precise) -> int:
+        return int(mp.ldexp(value, bits))
+
+    # current[..., r] is the mean of z^r T_k(z), and T_(k+1) = 2 z T_k - T_(k-1).
+    current = np.array([[[fixed(v.real) for v in row], [fixed(v.imag) for v in row]] for row in rows], object)
+    before, columns = current[..., 1:], []
+    while current.size:
+        columns.append(current[..., 0] / 2**bits)
+        before, current = current, 2 * current[..., 1:] - before[..., : current.shape[-1] - 1]
+    parts = np.array(columns, float)
+    return np.asarray((parts[..., 0] + 1j * parts[..., 1]).T)
+
+
+def single_factors(weights: Array, turns: Array) -> tuple[Array, Array]:
+    """a and b of the factors 1 + a + b z, given exp(-i angle) - 1 for each fate along the last axis."""
+    up, down = turns @ weights, turns[..., 0].conj()
+    return (up + down) / 2, (up - down) / 2
+
+
+def turns_of(angles: Array) -> Array:
+    """exp(-i angle) - 1, with the fates moved from the first axis to the last."""
+    angles = angles.T if angles.ndim == 2 else np.moveaxis(angles, 0, -1)
+    turns = np.empty(angles.shape, complex)
+    turns.real, turns.imag = -2 * np.sin(angles / 2) ** 2, -np.sin(angles)
+    return turns

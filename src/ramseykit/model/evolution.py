@@ -1,0 +1,108 @@
+"""What an experiment has done to its qubits by one time: all that an engine needs to know of it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ramseykit.model.coefficients import Coefficients, Layout
+from ramseykit.model.history import History, decay_history, leaves_phases
+from ramseykit.model.sensor import Sensor
+from ramseykit.support.arrays import Array
+
+# A second time at which to look for a bath phase, as a fraction of the shot. No mode has a node at both.
+_IRRATIONAL = 0.5**0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Evolution:
+    """The noise, the signal and the relaxation of a sensor at one time.
+
+    Attributes:
+        coefficients: kappa and xi, with the pulses included.
+        gains: The phase of each qubit per unit of b. There is one entry if all qubits are alike.
+        decay: t / t1.
+        decays: Where a decaying qubit changes the phases of the others, the ways in which it can.
+        b: The frequency whose phases an engine must apply.
+    """
+
+    coefficients: Coefficients
+    gains: Array
+    decay: float = 0.0
+    decays: History | None = None
+    b: float = 0.0
+
+    @property
+    def history(self) -> History:
+        """What a qubit that starts up can do. Without relaxation it stays up."""
+        found = self.coefficients
+        return self.decays or History(found.n, found.layout, np.ones(1), found.xi_values[None])
+
+    @cached_property
+    def is_classical(self) -> bool:
+        """Whether no qubit leaves a phase on another."""
+        return self.decays is None and not leaves_phases(self.coefficients)
+
+    @property
+    def coherences(self) -> Array:
+        """exp(i b g_n - kappa_nn / 2 - t / 2 t1) for each qubit, or once if all are alike."""
+        sizes = np.exp(-(self.coefficients.own_kappa + self.decay) / 2)
+        return np.asarray(sizes * np.exp(1j * self.b * self.gains) if self.b else sizes)
+
+    @property
+    def turns(self) -> Array:
+        """exp(i b g_n) for each qubit, or once if all are alike."""
+        return np.exp(1j * self.b * self.gains) if self.b else np.ones(1)
+
+    def densified(self) -> "Evolution":
+        """The same evolution, with every matrix written out."""
+        return self._as_layout(Layout.GENERAL)
+
+    def on_line(self) -> "Evolution":
+        """The same evolution, with one entry for each |n - m|."""
+        if self.coefficients.layout not in (Layout.UNIFORM, Layout.LATTICE):
+            raise ValueError("it needs noise that depends only on |n - m|, as on an even rk.Lattice")
+        return self._as_layout(Layout.LATTICE)
+
+    def _as_layout(self, layout: Layout) -> "Evolution":
+        if self.coefficients.layout is layout:
+            return self
+        coefficients = self.coefficients.as_layout(layout)
+        return replace(self, coefficients=coefficients, decays=self.decays and self.decays.as_layout(layout))
+
+
+def evolutions(sensor: Sensor, times: Array) -> list[Evolution]:
+    """The evolution at each of a flat array of checked times, from one call to the bath."""
+    found, gains = sensor.coefficients(times), sensor.gains(times)
+    parts = []
+    for t, kappa, xi, gain in zip(times.tolist(), found.kappa_values, found.xi_values, gains, strict=True):
+        coefficients = Coefficients(found.n, found.layout, kappa, xi)
+        if sensor.t1 is None or t == 0:
+            parts.append(Evolution(coefficients, gain))
+        else:
+            decays = _decays(sensor, t, sensor.t1, coefficients)
+            parts.append(Evolution(coefficients, gain, t / sensor.t1, decays))
+    return parts
+
+
+def _decays(sensor: Sensor, t: float, t1: float, coefficients: Coefficients) -> History | None:
+    """The history of a decaying qubit, or None where relaxation commutes with the noise."""
+    free = replace(sensor, pulses=None)
+    # Pulses can cancel xi at the end of a shot, but not for a qubit that decays half way.
+    at_end = free.coefficients(t) if sensor.is_pulsed else coefficients
+    if not (leaves_phases(at_end) or leaves_phases(free.coefficients(_IRRATIONAL * t))):
+        return None
+    if sensor.is_pulsed:
+        raise ValueError(
+            f"t1 cannot be combined with pulses beside a quantum bath, got t1={t1:g} and {sensor.bath!r}: "
+            "a qubit can then decay after every pulse, and the moments have no closed form. "
+            "Leave out t1 or the pulses, or use classical noise"
+        )
+    try:
+        sensor.bath.require_time_dependence()
+    except ValueError:
+        raise ValueError(
+            f"t1 needs xi at every earlier time of a shot, got t1={t1:g} and {sensor.bath!r}, which has "
+            "xi != 0 and no history. Leave out t1 or xi, or describe the bath by its spectrum"
+        ) from None
+    return decay_history(sensor.coefficients, t, t1, coefficients)
