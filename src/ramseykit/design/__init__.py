@@ -1,5 +1,6 @@
 """The best sensor: optimisation and best states."""
 
-from ramseykit.design.optimum import Optimum, optimize
+from ramseykit.design.optimum import optimize
+from ramseykit.design.result import Optimum
 
 __all__ = ["Optimum", "optimize"]

@@ -1,66 +1,29 @@
 """The sensor design with the least uncertainty."""
 
-import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import replace
+from functools import partial
 
-from ramseykit.design.search import Landscape, Point, spacing_range
-from ramseykit.design.valleys import (
-    bounds_reached,
-    end_of_growth,
-    global_minimum,
-    spacing_limits,
-    time_remarks,
-)
+import numpy as np
+
+from ramseykit.design.ends import EndGrader
+from ramseykit.design.problem import Problem
+from ramseykit.design.result import Optimum
+from ramseykit.design.search import Search
+from ramseykit.design.surroundings import better_later_time, bound_reached, spacing_range
+from ramseykit.design.timing import Found
+from ramseykit.design.variables import STATE_ANGLES, Point, checked_bounds, free_parameters, sensor_at
 from ramseykit.metrology.fringe import METHODS
-from ramseykit.metrology.precision import observables_measured, require_sensitivity, uncertainty
+from ramseykit.metrology.precision import require_sensitivity
 from ramseykit.model.coefficients import Layout
-from ramseykit.model.geometry import Lattice
 from ramseykit.model.parameters import with_parameters
+from ramseykit.model.readouts import Parity
 from ramseykit.model.sensor import Sensor, require_sensor
-from ramseykit.model.states import CSS, OAT
-from ramseykit.support.inputs import one_of, real_array, real_number
-from ramseykit.support.summary import aligned_summary
+from ramseykit.model.states import CSS
+from ramseykit.support.inputs import one_of, real_number
 
-PARAMETERS = ("time", "spacing", "theta", "beta")
-_SLACK = 0.05
-_SEARCH_RTOL, _RANGE_RTOL = 1e-6, 1e-3
-
-
-@dataclass(frozen=True)
-class Optimum:
-    """The best design found.
-
-    Attributes:
-        uncertainty: Its standard deviation of the estimate, at the best phase.
-        time: The time of one shot.
-        sensor: The sensor, with its best spacing and angles.
-        spacing_range: The spacings at which, with all else fixed, the uncertainty stays within 5%.
-            None unless the spacing was optimised.
-        at_bound: The parameters that ended on a bound, because there is no minimum short of it.
-        notes: What else to know before relying on it.
-    """
-
-    uncertainty: float
-    time: float
-    sensor: Sensor
-    spacing_range: tuple[float, float] | None = None
-    at_bound: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        """Time, and whichever of spacing, theta and beta the sensor has."""
-        return _point_of(self.sensor, self.time)
-
-    def __repr__(self) -> str:
-        rows: dict[str, object] = {"uncertainty": self.uncertainty, **self.parameters}
-        if self.spacing_range:
-            rows["spacing within 5%"] = "{:.4g} to {:.4g}".format(*self.spacing_range)
-        summary = aligned_summary(f"Optimum for {self.sensor.n:,} qubits", rows)
-        return "\n".join([summary, *(f"Note: {note}" for note in self.notes)])
+_SLACK, _RANGE_RTOL = 0.05, 1e-3
 
 
 def optimize(
@@ -73,22 +36,31 @@ def optimize(
     bounds: Mapping[str, tuple[float, float]] | None = None,
     method: str = "exact",
     rtol: float | None = None,
+    dead_time: float = 0.0,
+    consecutive: bool = False,
 ) -> Optimum:
-    """Minimise `uncertainty` at the best phase.
+    """Minimise `uncertainty` at the best phase, through the sensor's own readout.
 
-    Spacing and theta are scanned over their whole range, so the starting values do not matter. Time goes
-    to its first minimum, where a run still holds many shots. If there is none, as without noise, it
-    goes to the whole budget. An optimum on a bound comes with a warning.
+    Each parameter is scanned over its whole range, in steps set by the frequencies of the bath and the
+    signal, and the lowest minima are refined. Time goes to its first minimum, where a run still holds many
+    shots, or to the whole budget if there is none. With bounds on time, or a tone in the signal, it goes to
+    the lowest minimum. A warning tells of an optimum on a bound, and of a range that was not resolved.
 
     Args:
         sensor: The starting point. What is not in `over` stays as it is.
-        over: Any of "time", "spacing", "theta" and "beta". By default time, and spacing on a lattice.
+        over: Any of "time", "spacing", "theta", "beta", "readout_theta", "readout_beta" and "ends". By default
+            time, and spacing on a lattice or a grid. "theta" and "beta" are the state's angles; an `Untwist`
+            with the same angles keeps undoing them, unless its own are named too. "ends" are the outer gaps of a
+            GHZ lattice: as many as it has, or else up to 40.
         estimator: "standard", "ratio" or "ratio-atan2".
         total_time: The whole budget.
         t: The fixed time, if time is not in `over`.
-        bounds: (least, greatest) for any parameter in `over`. Bounded time goes to its global minimum.
-        method: "exact", or a rung of the ladder.
+        bounds: (least, greatest) for any parameter in `over`.
+        method: "exact", or an approximation, as in `uncertainty`.
         rtol: For the exact moments, as in `exact.moments`. The search itself uses 1e-6 by default.
+        dead_time: The time lost between shots. The budget holds total_time / (t + dead_time) of them.
+        consecutive: Whether the noise carries on from shot to shot, as in `uncertainty`. By default shots
+            are independent, which is wrong for noise that outlasts one.
 
     Examples:
         >>> import ramseykit as rk
@@ -96,107 +68,127 @@ def optimize(
         0.02368846...
     """
     require_sensor(sensor)
-    free, budget = _checked_free(sensor, over, t), real_number("total_time", total_time, above=0)
-    limits = _checked_bounds(bounds or {}, free)
-    one_of("method", method, METHODS)
+    free = free_parameters(sensor, over, t)
+    limits = checked_bounds(bounds or {}, free)
     if estimator == "naive":
         raise ValueError("estimator must not be 'naive' here: its error is a bias, which its spread hides")
-    if "theta" not in free:
-        require_sensitivity(sensor)
-    longest = budget / observables_measured(sensor, estimator)
-    if isinstance(sensor.state, CSS) and {"theta", "beta"} & set(free):
+    grader = EndGrader(sensor, limits.pop("ends", None)) if "ends" in free else None
+    if grader and consecutive:
+        raise ValueError("over must not hold 'ends' with consecutive=True: the ends are graded for one shot")
+    if isinstance(sensor.state, CSS) and set(STATE_ANGLES) & set(free):
         sensor = with_parameters(sensor, theta=0.0)
+    problem = Problem(
+        with_parameters(sensor, ends=()) if grader else sensor,
+        tuple(name for name in free if name != "ends"),
+        limits,
+        None if t is None else real_number("t", t, above=0),
+        estimator,
+        real_number("total_time", total_time, above=0),
+        real_number("dead_time", dead_time, at_least=0),
+        bool(one_of("consecutive", consecutive, (False, True))),
+        one_of("method", method, METHODS),
+        None if rtol is None else real_number("rtol", rtol, above=0),
+    )
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # only the result's own matter
+        best, cautions = _solved(problem, grader)
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
+    return replace(best, uncertainty=float(problem.uncertainty(best.sensor, best.time, method, rtol)))
 
-    horizon = math.inf if "time" in limits or method in ("short-time", "large-n") else end_of_growth(sensor)
 
-    def landscape_on(rung: str, tolerance: float | None = None) -> Landscape:
-        @cache
-        def value(items: tuple[tuple[str, float], ...]) -> float:
-            time, design = _design(sensor, dict(items))
-            return float(uncertainty(design, time, None, estimator, budget, method=rung, rtol=tolerance))
+def _solved(problem: Problem, grader: EndGrader | None) -> tuple[Optimum, list[str]]:
+    """The optimum as the search saw it, and those of its notes that deserve a warning."""
+    search = problem.search()
+    _require_signal(problem, search)
+    starts, at_bound, cautions = problem.starts(search), [], []
+    search, found = _best(search, starts, grader)
+    if found is None and "time" in problem.free and search.timing.span is None:
+        _raise_any_refusal(search)
+        if problem.longest <= 0:
+            raise ValueError(
+                f"total_time must leave room for a shot after dead_time={problem.dead_time:g}, since the "
+                f"uncertainty has no minimum in time; got {problem.total_time:g}"
+            )
+        starts = [start | {"time": problem.longest} for start in starts]
+        search, found = _best(problem.search().holding_time(), starts, grader)
+        at_bound.append("time")
+        cautions.append(
+            "no optimum exists in time: the uncertainty is still falling at the longest shot that total_time "
+            "allows, which is the time shown"
+        )
+    if found is None:
+        _raise_any_refusal(search)
+        raise ValueError("no optimum exists: the uncertainty is infinite wherever the search looked")
+    best = found.point
+    for name in search.axes.free:
+        if (bound := bound_reached(search, best, name)) is not None:
+            best = best | {name: bound}
+            at_bound.append(name)
+            cautions.append(f"the optimum lies on the bound {name} = {bound:g}, with no minimum short of it")
+    design, window = search.final.design(best), None
+    if grader and grader.is_at_limit(design):
+        at_bound.append("ends")
+        cautions.append("one of the ends lies on its bound, with no minimum short of it")
+    cautions += _unresolved(search)
+    if "spacing" in problem.free:
+        window = spacing_range(problem.objective(partial(sensor_at, design), _RANGE_RTOL), best, _SLACK)
+    notes = (*cautions, *_time_remarks(problem, search, best))
+    return Optimum(np.exp(found.value), best["time"], design, window, tuple(at_bound), notes), cautions
 
-        ranges = {"spacing": spacing_limits(sensor)} if "spacing" in free else {}
-        return Landscape(
-            lambda p: value(tuple(sorted(p.items()))),
-            sensor.n,
-            free,
-            ranges | limits,
-            horizon,
+
+def _best(search: Search, starts: list[Point], grader: EndGrader | None) -> tuple[Search, Found | None]:
+    """The best point, and the search that it is best for. Ends are graded from the best even lattice."""
+    found = search.best(starts)
+    if grader is None or found is None:
+        return search, found
+    even = search.final
+    graded = replace(even, design=lambda point: grader.graded(even.design(point), point["time"]))
+    search = replace(search, final=graded, rough=even)
+    return search, search.settled(Found(found.value, found.point))
+
+
+def _require_signal(problem: Problem, search: Search) -> None:
+    sensor = problem.sensor
+    if not any(name.endswith(("theta", "beta")) for name in problem.free):
+        require_sensitivity(sensor)
+    low, high = search.timing.span or (search.timing.longest / 16, search.timing.longest)
+    if not sensor.gains(problem.t or np.geomspace(low, high, 7)).any():
+        raise ValueError(
+            f"the sensor has no gain for its signal, so no time is best: pulses={sensor.pulses!r} and "
+            f"signal={sensor.signal!r} give no phase. An echo cancels a constant signal; give it a tone with "
+            "rk.Signal(frequency=...)"
         )
 
-    final = landscape_on(method, rtol or _SEARCH_RTOL)
-    rough = (
-        landscape_on("classical") if method in ("exact", "cumulant") and not sensor.state.is_ghz else final
-    )
-    shortest = min(sensor.bath.time_scales, default=1.0)
-    start = _point_of(sensor, 1e-3 * shortest / sensor.n if t is None else real_number("t", t, above=0))
-    # Long times need the N^4 engine, which is not worth its cost for a remark.
-    quick = final is rough or sensor.n <= 100 or sensor.coefficients(0.0).layout is Layout.UNIFORM
-    notes, at_bound = [], []
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # only the result's own matter
-        best = global_minimum(final, rough, start)
-        if best is None and "time" in free and "time" not in limits:
-            final, rough = final.holding("time"), rough.holding("time")
-            best = global_minimum(final, rough, start | {"time": longest})
-            at_bound.append("time")
+
+def _raise_any_refusal(search: Search) -> None:
+    """A search that was refused somewhere cannot claim that there is no minimum."""
+    if search.final.refusals:
+        raise search.final.refusals[0]
+
+
+def _unresolved(search: Search) -> list[str]:
+    notes = []
+    for name, values in [("time", search.timing.unresolved), ("spacing", search.axes.unresolved)]:
+        if values:
             notes.append(
-                "no optimum exists in time: the noise is absent or stops growing, so longer is always "
-                "better; the time shown is the bound set by total_time"
+                f"the scan could not resolve {name} beyond {min(values):.3g}, so a better optimum may lie "
+                f"there; narrower bounds on {name} let it look more closely"
             )
-        if best is None:
-            raise ValueError("no optimum exists: the uncertainty is infinite wherever the search looked")
-        for name in final.free:
-            for bound in bounds_reached(final, rough, best, name)[:1]:
-                best = best | {name: bound}
-                at_bound.append(name)
-                notes.append(f"the optimum lies on the bound {name} = {bound:g}, with no minimum short of it")
-        window = spacing_range(landscape_on(method, _RANGE_RTOL), best, _SLACK) if "spacing" in free else None
-        remarks = time_remarks(final, rough, best, longest, quick) if "time" in final.free else []
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
-    time, design = _design(sensor, best)
-    least = uncertainty(design, time, None, estimator, budget, method=method, rtol=rtol)
-    return Optimum(least, time, design, window, tuple(at_bound), (*notes, *remarks))
+    if refusals := search.final.refusals or search.rough.refusals:
+        notes.append(f"part of the range could not be computed and was left out: {refusals[0]}")
+    return notes
 
 
-def _point_of(sensor: Sensor, time: float) -> Point:
-    point = {"time": time}
-    if isinstance(sensor.geometry, Lattice):
-        point["spacing"] = sensor.geometry.spacing
-    if isinstance(sensor.state, OAT):
-        point |= {"theta": sensor.state.theta, "beta": sensor.state.beta}
-    return point
-
-
-def _design(sensor: Sensor, point: Point) -> tuple[float, Sensor]:
-    return point["time"], with_parameters(sensor, **{k: v for k, v in point.items() if k != "time"})
-
-
-def _checked_free(sensor: Sensor, over: Sequence[str] | None, t: float | None) -> tuple[str, ...]:
-    on_lattice = isinstance(sensor.geometry, Lattice)
-    if over is None:
-        over = PARAMETERS[t is not None : 1 + on_lattice]
-    names = {one_of("each of over", name, PARAMETERS) for name in ([over] if isinstance(over, str) else over)}
-    if not names:
-        raise ValueError(f"over must name at least one of {', '.join(PARAMETERS)}, got none")
-    if "spacing" in names and not on_lattice:
-        raise ValueError(f"over may hold 'spacing' only on rk.Lattice, got the geometry {sensor.geometry!r}")
-    if names & {"theta", "beta"} and not isinstance(sensor.state, OAT | CSS):
-        raise ValueError(f"over may hold 'theta' or 'beta' only for rk.OAT or rk.CSS, got {sensor.state!r}")
-    if ("time" in names) == (t is not None):
-        raise ValueError(f"t must be given exactly when 'time' is not in over, got t={t!r} and over={over!r}")
-    return tuple(name for name in PARAMETERS if name in names)
-
-
-def _checked_bounds(
-    bounds: Mapping[str, tuple[float, float]], free: tuple[str, ...]
-) -> dict[str, tuple[float, float]]:
-    checked = {}
-    for name, given in bounds.items():
-        one_of("each key of bounds", name, free)
-        label = f"bounds[{name!r}]"
-        pair = real_array(label, given, above=0 if name in PARAMETERS[:2] else None)
-        if pair.shape != (2,) or pair[0] >= pair[1]:
-            raise ValueError(f"{label} must be (least, greatest), got {given!r}")
-        checked[name] = (float(pair[0]), float(pair[1]))
-    return checked
+def _time_remarks(problem: Problem, search: Search, best: Point) -> list[str]:
+    if "time" not in search.axes.free:
+        return []
+    if best["time"] > problem.longest * (1 + 1e-3):
+        return ["one shot takes longer than total_time allows, so the uncertainty is only a scale"]
+    sensor = problem.sensor
+    # Long times on a large lattice need the slow engines, which are not worth their cost for a remark.
+    quick = sensor.n <= 100 or isinstance(sensor.measurement, Parity)
+    if search.timing.span is not None or not (quick or sensor.coefficients(0.0).layout is Layout.UNIFORM):
+        return []
+    if (time := better_later_time(search, best)) is None:
+        return []
+    return [f"this is the first minimum in time, and t = {time:.3g} does better; bounds widen the search"]
