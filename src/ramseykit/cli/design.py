@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import ramseykit as rk
-from ramseykit.cli.outputs import STANDARD_OUTPUT, require_writable, write_output
+from ramseykit.cli.outputs import STANDARD_OUTPUT, is_standard_output, require_writable, write_output
 from ramseykit.cli.sensors import add_sensor_arguments, sensor_from
 from ramseykit.support.documents import document_text
 from ramseykit.support.files import write_atomically
@@ -76,7 +76,7 @@ def _optimize(options: argparse.Namespace) -> int:
         method=options.method,
         rtol=options.rtol,
     )
-    if options.json != STANDARD_OUTPUT:
+    if not is_standard_output(options.json):
         print(best)
     if options.json:
         asked = {name: getattr(options, name) for name in ("state", "estimator", "total_time", "method")}

@@ -19,7 +19,7 @@ from ramseykit.model.states import OAT
 from ramseykit.support.arrays import Array
 
 _SEARCH_RTOL = 1e-6
-_MANY_QUBITS = 2000  # past this the exact moments are themselves good only to 1e-6
+_MANY_QUBITS = 2000  # past this the exact moments are costly, and by default good only to 1e-6
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,10 @@ class Problem:
         if "time" in self.free and "time" not in bounds and resolution.tone:
             bounds["time"] = timing.lobes()
         rough = final = self.objective(partial(sensor_at, self.sensor), self.rtol or _SEARCH_RTOL)
-        if self.method == "exact" and isinstance(self.sensor.measurement, SpinReadout):
+        many = self.sensor.n > _MANY_QUBITS
+        if many and self.method in ("exact", "cumulant") and isinstance(self.sensor.measurement, SpinReadout):
             rough = Objective(final.design, partial(self._approximately, final))
-        precision = 2e-5 if self.sensor.n <= _MANY_QUBITS else 1e-3
+        precision = 1e-3 if many else 2e-5
         axes = Axes(resolution, self.free, bounds)
         return Search(final, rough, axes, replace(timing, span=bounds.get("time")), precision)
 
@@ -90,8 +91,8 @@ class Problem:
         return [start] if start | undoing == start else [start | undoing, start]
 
     def _approximately(self, final: Objective, sensor: Sensor, t: Array) -> Array:
-        """By the cumulant expansion, or exactly where that does not apply."""
+        """Without the bath phase, or with it where that approximation is refused."""
         try:
-            return self.uncertainty(sensor, t, "cumulant", None)
+            return self.uncertainty(sensor, t, "classical", None)
         except ValueError:
             return final.measure(sensor, t)

@@ -15,10 +15,8 @@ from ramseykit.support.arrays import Array
 from ramseykit.support.progress import with_progress
 
 _KEPT = 3  # minima that go on from each scan
-_MISMATCH = 0.03  # the most by which the fast approximation may miss, at the minima that it finds
+_MISMATCH = 0.1  # the most by which the fast approximation may miss, at the minima that it finds
 _ROW_TOLERANCE, _ROW_ROUNDS = 0.03, 6
-# A minimum further above the lowest cannot overtake it by the errors of the scans: twice each of those above.
-_MARGIN = 2 * (_MISMATCH + _ROW_TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -98,13 +96,15 @@ class Search:
 
     def _scanned(self, objective: Objective, starts: list[Point]) -> list[Found]:
         candidates = [Found(math.inf, start) for start in starts]
+        # A minimum further above the lowest cannot overtake it through the errors of the scans.
+        margin = 2 * (_ROW_TOLERANCE + _MISMATCH * (objective is not self.final))
         for name in self.axes.free:
             if name != "time":
                 dips = [dip for candidate in candidates for dip in self._row(objective, candidate, name)]
                 # Of two senses of twist that do equally well, the positive one is kept.
                 dips.sort(key=lambda dip: (round(dip.value, 6), dip.point.get("theta", 0) < 0))
                 candidates = [
-                    dip for dip in dips[:_KEPT] if dip.value < dips[0].value + _MARGIN
+                    dip for dip in dips[:_KEPT] if dip.value < dips[0].value + margin
                 ] or candidates
         return [candidate for candidate in candidates if candidate.value < math.inf]
 
