@@ -34,7 +34,8 @@ def test_no_signal_means_infinite_uncertainty():
     assert rk.uncertainty(GHZ, 0.1, 0.0, "standard") == math.inf
     assert rk.uncertainty(OAT, 0.0) == math.inf
     assert rk.uncertainty(collective(rk.GHZ(1000)), 5.0) == math.inf
-    assert rk.uncertainty(collective(qutip.basis(7, 3)), 0.1) == math.inf
+    with pytest.warns(UserWarning, match="no signal"):
+        assert rk.uncertainty(collective(qutip.basis(7, 3)), 0.1) == math.inf
 
 
 @pytest.mark.parametrize("estimator", ["standard", "ratio"])

@@ -1,10 +1,13 @@
 """The dephased state as a density matrix."""
 
+import math
 from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ramseykit.model.coefficients import Coefficients
+from ramseykit.model.relaxation import Relaxation, relaxation
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states.bases import spin_values, twist_factors
 from ramseykit.support.arrays import Array
@@ -21,7 +24,10 @@ _BLOCK = 2**15  # entries finished at a time, while they are still in cache
 def density_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
     """The state at time `t` and frequency `b` in the qubit basis, for up to 14 qubits.
 
-    <a|rho|c> = <a|rho(0)|c> exp(-i b t sum(a - c) - gamma + i phi_0 + i phi_1)
+    <a|rho|c> = <a|rho(0)|c> exp(-i b g.(a - c) - gamma + i phi_0 + i phi_1)
+
+    The gains g are all t for a constant signal with no pulses. This is the state before the readout.
+    Relaxation is included under classical noise, and refused where the bath couples qubits by a phase.
 
     Examples:
         >>> import ramseykit as rk
@@ -34,8 +40,9 @@ def density_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
     instead = "use rk.exact.moments, or rk.exact.dicke_matrix for collective noise"
     require_memory(16 << 2 * n, f"the density matrix of {n} qubits", instead)
     initial, coefficients = sensor.state.qubit_array(), sensor.coefficients(t)
+    require_commuting_decay(sensor, coefficients, "the density matrix")
     spins, xi = spin_values(n), coefficients.xi
-    phases = np.exp(1j * (np.einsum("an,an->a", spins @ xi, spins) - b * t * spins.sum(axis=1)))
+    phases = np.exp(1j * (np.einsum("an,an->a", spins @ xi, spins) - b * basis_gains(sensor, t)))
     drift = spins @ (xi - xi.T)
     has_phi_1 = drift.any()
 
@@ -52,19 +59,76 @@ def density_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
         _fill(rho, rows, initial, phases, runs.take(chosen, axis=0).reshape(len(chosen), -1))
         if has_phi_1:
             rho[rows] *= np.exp(1j * (drift[rows] @ spins.T))
-    return _as_qobj(_with_populations(rho, initial), [2] * n)
+    _with_populations(rho, initial)
+    if sensor.t1 is not None:
+        _relax(rho, relaxation(sensor, np.asarray(t)))
+    return _as_qobj(rho, [2] * n)
+
+
+def basis_gains(sensor: Sensor, t: float) -> Array:
+    """g.a for every qubit-basis state a: the diagonal of the operator that generates b."""
+    return over_basis(np.broadcast_to(sensor.gains(t), sensor.n))
+
+
+def over_basis(weights: Array) -> Array:
+    """weights.a for every qubit-basis state a, with no table of all their spins."""
+    sums = np.zeros(1)
+    for weight in weights:
+        sums = np.add.outer(sums, [weight / 2, -weight / 2]).ravel()
+    return sums
+
+
+def require_commuting_decay(sensor: Sensor, coefficients: Coefficients, what: str) -> None:
+    """Raise if the sensor relaxes while its bath leaves a phase between different qubits."""
+    if sensor.t1 is not None and couples_qubits(coefficients):
+        raise ValueError(
+            f"with t1 beside a quantum bath, {what} has no exact form here, because decay and the bath's phase do "
+            "not commute; rk.exact.moments, and rk.uncertainty with a spin or parity readout, stay exact"
+        )
+
+
+def couples_qubits(coefficients: Coefficients) -> bool:
+    """Whether xi, at one time, has an entry between two different qubits."""
+    if coefficients.is_uniform:
+        return coefficients.n > 1 and coefficients.uniform_values()[2] != 0
+    xi = np.asarray(coefficients.xi)
+    return bool(np.count_nonzero(xi) > np.count_nonzero(xi.diagonal()))
+
+
+def _relax(rho: Array, decay: Relaxation) -> None:
+    """Let each qubit relax, in place."""
+    n = len(rho).bit_length() - 1
+    kept = math.exp(-decay.exponent)
+    to_up, to_down = (np.broadcast_to(chance, n) for chance in (decay.to_up, decay.to_down))
+    for qubit in range(n):
+        parts = rho.reshape([2**qubit, 2, 2 ** (n - 1 - qubit)] * 2)
+        both = parts[:, 0, :, :, 0] + parts[:, 1, :, :, 1]
+        for side, chance in enumerate([to_up[qubit], to_down[qubit]]):
+            parts[:, side, :, :, side] *= kept
+            parts[:, side, :, :, side] += chance * both
+            parts[:, side, :, :, 1 - side] *= math.exp(-decay.exponent / 2)
 
 
 def dicke_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
     """The state at time `t` and frequency `b` in the Dicke basis, m = N/2 ... -N/2.
 
-    It needs a permutation-symmetric state and collective noise. The limit is 16,383 qubits.
+    It needs a permutation-symmetric state, collective noise, equal gains and no relaxation. The limit is 16,383 qubits.
     """
     require_sensor(sensor)
     t, b, n = real_number("t", t, at_least=0), real_number("b", b), sensor.n
     require_memory(16 * (n + 1) ** 2, f"the Dicke matrix of {n} qubits", "use rk.exact.moments")
     kappa, xi = collective_coefficients(sensor, t)
-    return _as_qobj(dephased_dicke_array(sensor.state.dicke_array(), kappa, xi, b * t), [n + 1])
+    if b != 0 and np.ptp(gains := sensor.gains(t)):
+        raise ValueError(
+            f"the Dicke basis needs the same gain for all qubits, got gains from {gains.min():g} to "
+            f"{gains.max():g}; use rk.exact.density_matrix or rk.exact.moments"
+        )
+    if sensor.t1 is not None:
+        raise ValueError(
+            "t1 takes the state out of the Dicke basis; use rk.exact.density_matrix or rk.exact.moments"
+        )
+    phase = b * float(sensor.gains(t)[0])
+    return _as_qobj(dephased_dicke_array(sensor.state.dicke_array(), kappa, xi, phase), [n + 1])
 
 
 def dephased_dicke_array(initial: Array, kappa: float, xi: float, phase: float) -> Array:

@@ -27,12 +27,14 @@ def exponents(sensor: Sensor, t: float, basis: str = "qubit") -> Exponents:
     phi_0 = a.xi.a - c.xi.c and phi_1 = a.xi.c - c.xi.a.
 
     Args:
-        sensor: Only its bath, geometry and size matter.
+        sensor: Only its bath, geometry, pulses and size matter. It must have no `t1`.
         t: One time.
         basis: "qubit" for shape (2^N, 2^N), or "dicke" for (N + 1, N + 1) under collective noise.
     """
     require_sensor(sensor)
     t, n = real_number("t", t, at_least=0), sensor.n
+    if sensor.t1 is not None:
+        raise ValueError("t1 moves populations, which no exponent describes; use rk.exact.density_matrix")
     in_qubits = one_of("basis", basis, ("qubit", "dicke")) == "qubit"
     size = 2**n if in_qubits else n + 1
     require_memory(4 * 8 * size**2, f"gamma and phi for {n} qubits", "use sensor.coefficients")

@@ -1,22 +1,21 @@
 """Estimating b from measured outcomes."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ramseykit.metrology.estimators import named_estimator, require_signal
-from ramseykit.metrology.fringe import noiseless_signal, signal
+from ramseykit.metrology.counts import Outcomes, outcome_counts
+from ramseykit.metrology.estimators import named_estimator
+from ramseykit.metrology.fringe import fringe, ideal, require_signal
+from ramseykit.metrology.inversion import Inverter, inverter
+from ramseykit.model.baths import WhiteNoise
+from ramseykit.model.fringes import Response
+from ramseykit.model.geometry import Collective
 from ramseykit.model.sensor import Sensor
-from ramseykit.model.states import State, as_state
-from ramseykit.support.arrays import Array
-from ramseykit.support.inputs import real_array, real_number
+from ramseykit.model.states import State
+from ramseykit.support.inputs import real_number
 from ramseykit.support.summary import aligned_summary
-
-Outcomes: TypeAlias = ArrayLike | Mapping[float, int]
 
 
 @dataclass(frozen=True)
@@ -47,14 +46,16 @@ def estimate(
     """Turn measurements into b and its standard error.
 
     Args:
-        sensor: The sensor, or just its state: only the standard estimator needs to know the noise.
+        sensor: The sensor. Only the standard estimator needs to know the noise, so for the others a state
+            stands for free evolution with the default readout.
         t: Time of one shot.
-        x: Outcomes of Jx (-N/2 ... N/2), or of O for a GHZ state (+1 survived, -1 not): one entry a
-            shot, or a mapping from outcome to count.
-        y: Likewise for Jy or O'. A ratio estimator needs both; the others need `x` for GHZ and else `y`.
+        x: What was measured on the axis "x": Jx (-N/2 ... N/2), or the parity (+1 or -1). It is one outcome a
+            shot, a mapping from outcome to count, or `Series.value_counts()`. Bits do too, with 0 for spin
+            up: an array of shape (shots, N), or counts such as `{"0000": 7, "1000": 2}`.
+        y: Likewise on the axis "y". A ratio estimator needs both; the others need `x` for parity and else `y`.
         estimator: "standard", "naive", "ratio" or "ratio-atan2".
         prior: A rough b. Of all frequencies that fit the data, the nearest is returned. By default the
-            principal branch.
+            branch of the fringe that holds b = 0.
 
     Raises:
         ValueError: The estimator is undefined on these data.
@@ -67,46 +68,40 @@ def estimate(
           standard_error  0.367631
     """
     rule, t = named_estimator(estimator), real_number("t", t, above=0)
-    state = sensor.state if isinstance(sensor, Sensor) else as_state(sensor)
-    if not rule.knows_noise:
-        model = noiseless_signal(state)
-    elif isinstance(sensor, Sensor):
-        model = signal(sensor, np.asarray(t))
-    else:
-        raise ValueError(f"sensor must be rk.Sensor for the standard estimator, got the state {state!r}")
-    require_signal(model)
-    given, needed = {"x": x, "y": y}, rule.axes(model)
-    if tuple(axis for axis, data in given.items() if data is not None) != needed:
-        raise ValueError(f"the {estimator} estimator takes exactly {' and '.join(needed)} for {state!r}")
-
-    summaries = {axis: _mean_and_error(axis, given[axis], state) for axis in needed}
-    means = {axis: mean for axis, (mean, _) in summaries.items()}
-    rate = model.gain * t
-    phase = float(rule.phase(means, model, None if prior is None else rate * real_number("prior", prior)))
-    if math.isnan(phase):
-        raise ValueError(f"the {estimator} estimator is undefined on these data: {rule.undefined_when}")
-    error = math.hypot(*(slope * summaries[axis][1] for axis, slope in rule.slopes(means, model).items()))
-    return Estimate(phase / rate, error / rate)
-
-
-def _mean_and_error(name: str, data: Outcomes | None, state: State) -> tuple[Array, float]:
-    if isinstance(data, Mapping):
-        values, counts = (
-            real_array(name, list(data)),
-            real_array(f"{name} counts", list(data.values()), at_least=0),
-        )
-        if (counts % 1).any():
-            raise ValueError(f"{name} counts must be whole numbers, got {counts[counts % 1 > 0][0]:g}")
-    else:
-        values, counts = np.unique(real_array(name, data), return_counts=True)
-    top, step = (1.0, 2.0) if state.is_ghz else (state.n / 2, 1.0)
-    for wrong in values[(np.abs(values) > top) | ((top - values) % step != 0)][:1]:
+    if not isinstance(sensor, Sensor):
+        sensor = Sensor(sensor, WhiteNoise(0), Collective())
+        if rule.knows_noise:
+            raise ValueError(
+                f"sensor must be rk.Sensor for the standard estimator, got the state {sensor.state!r}"
+            )
+    invert, axes = calibrated(sensor, t, estimator, prior), rule.axes(sensor.measurement)
+    given = {axis: data for axis, data in [("x", x), ("y", y)] if data is not None}
+    if tuple(given) != axes:
         raise ValueError(
-            f"{name} must hold outcomes from {-top:g} to {top:g} in steps of {step:g}, got {wrong:g}"
+            f"the {estimator} estimator takes exactly {' and '.join(axes)} for {sensor.measurement!r}"
         )
+
+    samples = {axis: _sample_mean(axis, data, sensor) for axis, data in given.items()}
+    b, slope = map(float, invert({axis: sample.mean for axis, sample in samples.items()}))
+    if math.isnan(b):
+        raise ValueError(f"the {estimator} estimator is undefined on these data: {rule.undefined_when}")
+    return Estimate(b, math.sqrt(rule.statistic(samples).variance) / abs(slope) if slope else math.inf)
+
+
+def calibrated(sensor: Sensor, t: float, estimator: str, prior: float | None) -> Inverter:
+    """The estimator as a function of sample means. Only the standard one is told of the noise."""
+    rule = named_estimator(estimator)
+    axes, model = rule.axes(sensor.measurement), fringe(sensor if rule.knows_noise else ideal(sensor), t)
+    require_signal(sensor, model)
+    return inverter(rule, axes, model, None if prior is None else real_number("prior", prior))
+
+
+def _sample_mean(name: str, data: Outcomes, sensor: Sensor) -> Response:
+    """The mean of the outcomes, with the variance of that mean."""
+    values, counts = outcome_counts(name, data, sensor)
     if (shots := counts.sum()) < 2:
         raise ValueError(f"{name} must hold at least 2 shots, got {shots:g}")
-    mean = values @ counts / shots
+    mean, step = values @ counts / shots, np.ptp(sensor.measurement.outcome(sensor.n, np.arange(2)))
     # Identical outcomes do not prove zero spread: allow what one differing shot would give.
     variance = max((values - mean) ** 2 @ counts / (shots - 1), step**2 / shots)
-    return np.asarray(mean), math.sqrt(variance / shots)
+    return Response(np.asarray(mean), np.zeros(()), np.asarray(variance / shots))

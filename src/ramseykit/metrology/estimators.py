@@ -1,135 +1,123 @@
-"""The estimators. Each turns sample means into the angle of the mean (X, Y), and knows its own spread."""
+"""The estimators, and the variance of each from one shot of every observable that it measures.
 
-from abc import ABC, abstractmethod
+X and Y are the two observables of a readout: Jx and Jy in Eqs. 18-19, and O and O' in Eqs. 11 and 14.
+"""
+
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ramseykit.metrology.fringe import AXES, Signal
-from ramseykit.support.arrays import EPSILON, Array
+from ramseykit.model.fringes import Response, Responses, Sinusoid
+from ramseykit.model.readouts import AXES, Readout
+from ramseykit.support.arrays import Array
 from ramseykit.support.inputs import one_of
 
 
-class Estimator(ABC):
-    """A rule that turns measured means into a phase."""
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def standard_variance(y: Response) -> Array:
+    """The method of moments, Eq. 19: Var Y / (d<Y>/db)^2."""
+    return np.where(y.slope == 0, np.inf, y.variance / y.slope / y.slope)
 
-    knows_noise: bool  # whether it is calibrated on the noisy signal, or only on the initial state
-    undefined_when: str
 
-    @abstractmethod
-    def axes(self, signal: Signal) -> tuple[str, ...]:
+def ratio_variance(x: Response, y: Response) -> Array:
+    """The ratio estimator, Eq. 18: (<X>^2 Var Y + <Y>^2 Var X) / [g^2 (<X>^2 + <Y>^2)^2].
+
+    The estimator measures the angle arctan(<Y> / <X>). Its derivative g in b is the gain, which is t in the paper.
+    """
+    return standard_variance(angle_response(x, y))
+
+
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def angle_response(x: Response, y: Response) -> Response:
+    """The angle of (<X>, <Y>) as one observable, by error propagation from separate shots of X and Y.
+
+    With <X> = F cos(phi) and <Y> = F sin(phi), the variance (<X>^2 Var Y + <Y>^2 Var X) / F^4 is written as
+    (cos^2 phi Var Y + sin^2 phi Var X) / F^2, so that a faint signal does not underflow.
+    """
+    length = np.hypot(x.mean, y.mean)
+    cos, sin = x.mean / length, y.mean / length
+    slope = np.where(length > 0, (cos * y.slope - sin * x.slope) / length, 0)
+    return Response(
+        np.arctan2(y.mean, x.mean), slope, (cos**2 * y.variance + sin**2 * x.variance) / length / length
+    )
+
+
+@np.errstate(invalid="ignore")
+def naive_variance(found: Sinusoid, assumed: Sinusoid, y: Response) -> Array:
+    """Eq. 19 with the slope of the noiseless fringe `assumed`, at the phase where that has the observed mean.
+
+    That slope is g sqrt(F0^2 - <Y>^2), and F0^2 - <Y>^2 = (F0^2 - F^2) + (d<Y>/dphi)^2 has no cancellation.
+    """
+    lost = found.along - assumed.along if found.two_valued else assumed.length**2 - found.length**2
+    return standard_variance(y._replace(slope=np.sqrt(np.maximum(found.gain**2 * lost + y.slope**2, 0))))
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def best_standard_angle(fringe: Sinusoid) -> Array:
+    """The direction phi of the mean at which Eq. 19 for Y is least.
+
+    Var Y / cos^2 phi = across + 2 covariance tan(phi) + along tan^2(phi), a parabola in tan(phi).
+    """
+    return np.where(fringe.along > 0, -np.arctan(fringe.covariance / fringe.along), 0)
+
+
+def best_ratio_angle(fringe: Sinusoid) -> Array:
+    """The direction phi of the mean at which Eq. 18 is least.
+
+    cos^2 phi Var Y + sin^2 phi Var X = across + (along - across) (1 - cos 4phi) / 4 + covariance sin(4phi) / 2.
+    """
+    return np.asarray(np.arctan2(-2 * fringe.covariance, fringe.along - fringe.across) / 4)
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A rule that turns measured means into b.
+
+    Attributes:
+        name: As a user gives it.
+        knows_noise: Whether it is calibrated on the true fringe, and not on that of the ideal experiment.
+        period: For a ratio estimator, the angle after which it repeats. None for one that inverts a single mean.
+    """
+
+    name: str
+    knows_noise: bool = False
+    period: float | None = None
+
+    @property
+    def undefined_when(self) -> str:
+        """The experiments on which it gives no b."""
+        if self.period:
+            return "both sample means are zero, so the ratio is 0/0, or the fringe never reaches their angle"
+        return "the sample mean exceeds the largest possible mean, so the estimate is imaginary"
+
+    def axes(self, readout: Readout) -> tuple[str, ...]:
         """The observables that it measures, each for an equal share of the time."""
+        if self.period and readout.axes != AXES:
+            raise ValueError(
+                f"estimator {self.name!r} needs two observables, and {readout!r} has only one; "
+                "pass estimator='standard'"
+            )
+        return AXES if self.period else (readout.main_axis,)
 
-    @abstractmethod
-    def phase(self, means: dict[str, Array], model: Signal, prior: float | None) -> Array:
-        """gain * b * t on the branch nearest to `prior`, and NaN where the rule gives none."""
-
-    @abstractmethod
-    def slopes(self, means: dict[str, Array], model: Signal) -> dict[str, Array]:
-        """The size of the phase's derivative with respect to each mean."""
-
-    @abstractmethod
-    def variance(self, signal: Signal, model: Signal, angle: Array | None) -> Array:
-        """The phase variance from one shot of each observable, with the mean at `angle` or at its best."""
-
-
-@dataclass(frozen=True)
-class Inversion(Estimator):
-    """The method of moments: arccos <O> or arcsin <Jy>, after dividing by the assumed length."""
-
-    knows_noise: bool
-    undefined_when = "the sample mean exceeds the largest possible mean, so the estimate is imaginary"
-
-    def axes(self, signal: Signal) -> tuple[str, ...]:
-        return (signal.axis,)
-
-    @np.errstate(divide="ignore", invalid="ignore")
-    def phase(self, means: dict[str, Array], model: Signal, prior: float | None) -> Array:
-        ratio = means[model.axis] / model.length
-        ratio = np.where(np.abs(ratio) <= 1 + 4 * EPSILON, np.clip(ratio, -1, 1), np.nan)
-        angle = np.arccos(ratio) if model.axis == "x" else np.arcsin(ratio)
-        mirrored = -angle if model.axis == "x" else np.pi - angle
-        if prior is None:
-            # The principal branch, or its mirror image if that is the one that holds b = 0.
-            reverse = model.axis == "y" and np.cos(model.direction) < 0
-            return _nearest((mirrored if reverse else angle) - model.direction, 0.0, 2 * np.pi)
-        first, second = (_nearest(x - model.direction, prior, 2 * np.pi) for x in (angle, mirrored))
-        return np.where(np.abs(second - prior) < np.abs(first - prior), second, first)
-
-    @np.errstate(divide="ignore")
-    def slopes(self, means: dict[str, Array], model: Signal) -> dict[str, Array]:
-        return {model.axis: 1 / np.sqrt(np.maximum(model.length**2 - means[model.axis] ** 2, 0))}
-
-    def variance(self, signal: Signal, model: Signal, angle: Array | None) -> Array:
-        if angle is None:
-            gain = np.where(signal.along > 0, signal.covariance**2 / signal.along, 0)
-            return np.asarray((signal.across - self.knows_noise * gain) / model.length**2)
-        mean, slope = signal.components(angle)
-        if signal.axis == "x" and not self.knows_noise:
-            return np.ones(np.broadcast(mean, signal.length).shape)  # Var O = 1 - <O>^2 cancels the slope
-        tilt = np.where(signal.along > 0, mean / slope, 0)
-        spread = np.where(
-            np.isinf(tilt), np.inf, signal.across + tilt * (2 * signal.covariance + tilt * signal.along)
+    def statistic(self, responses: Responses) -> Response:
+        """The one number that it inverts: the angle of two means, or a single mean."""
+        return (
+            angle_response(responses["x"], responses["y"]) if self.period else next(iter(responses.values()))
         )
-        ignored = 0 if self.knows_noise else (model.length**2 - signal.length**2) * tilt**2
-        return np.asarray(spread / (model.length**2 + ignored))
 
 
-@dataclass(frozen=True)
-class Ratio(Estimator):
-    """arctan(<Y> / <X>), which repeats after pi, or atan2(<Y>, <X>), which repeats after 2 pi."""
-
-    period: float
-    knows_noise = False
-    undefined_when = "both sample means are zero, so the ratio is 0/0"
-
-    def axes(self, signal: Signal) -> tuple[str, ...]:
-        return AXES
-
-    @np.errstate(divide="ignore", invalid="ignore")
-    def phase(self, means: dict[str, Array], model: Signal, prior: float | None) -> Array:
-        x, y = means["x"], means["y"]
-        angle = (
-            np.arctan(y / x)
-            if self.period == np.pi
-            else np.where((x == 0) & (y == 0), np.nan, np.arctan2(y, x))
-        )
-        return _nearest(angle - model.direction, prior or 0.0, self.period)
-
-    def slopes(self, means: dict[str, Array], model: Signal) -> dict[str, Array]:
-        square = means["x"] ** 2 + means["y"] ** 2
-        return {"x": np.abs(means["y"]) / square, "y": np.abs(means["x"]) / square}
-
-    def variance(self, signal: Signal, model: Signal, angle: Array | None) -> Array:
-        swing, skew = (signal.along - signal.across) / 4, signal.covariance / 2
-        if angle is None:
-            amplitude = np.hypot(swing, skew)
-            excess = np.where(swing > 0, -(skew**2) / (swing + amplitude), swing - amplitude)
-        else:
-            excess = 2 * swing * np.sin(2 * angle) ** 2 + skew * np.sin(4 * angle)
-        return np.asarray((signal.across + excess) / signal.length**2)
-
-
-ESTIMATORS: dict[str, Estimator] = {
-    "standard": Inversion(knows_noise=True),
-    "naive": Inversion(knows_noise=False),
-    "ratio": Ratio(np.pi),
-    "ratio-atan2": Ratio(2 * np.pi),
+ESTIMATORS = {
+    estimator.name: estimator
+    for estimator in [
+        Estimator("standard", knows_noise=True),
+        Estimator("naive"),
+        Estimator("ratio", period=math.pi),
+        Estimator("ratio-atan2", period=2 * math.pi),
+    ]
 }
 
 
 def named_estimator(name: str) -> Estimator:
     """The estimator of that name."""
     return ESTIMATORS[one_of("estimator", name, ESTIMATORS)]
-
-
-def require_signal(model: Signal) -> None:
-    """Raise if there is no mean spin whose angle could be estimated."""
-    if model.length < 16 * EPSILON:
-        raise ValueError(
-            "state must have a mean spin in the x-y plane at this time, or be GHZ; it has no signal"
-        )
-
-
-def _nearest(phase: Array, prior: float, period: float) -> Array:
-    return np.asarray(phase - period * np.round((phase - prior) / period))

@@ -1,71 +1,107 @@
-"""The pair of observables that carries the signal.
+"""From a sensor to the fringe of its readout, exactly or by an approximation."""
 
-A spin state is read out by X = Jx and Y = Jy, which turn at the rate b. A GHZ state is read out by the
-survival observables X = O and Y = O', which behave like one qubit's sigma_x and sigma_y turning at N b.
-"""
-
-from dataclasses import dataclass
+import warnings
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ramseykit import analytic, exact
+from ramseykit.exact.branches import CoefficientsAt
+from ramseykit.exact.readouts.parity import parity_curve, parity_sinusoid
+from ramseykit.exact.readouts.spin import spin_curve
+from ramseykit.exact.readouts.untwist import untwist_curve
+from ramseykit.exact.symmetrised import has_equal_gains
 from ramseykit.model.baths import WhiteNoise
+from ramseykit.model.fringes import Curve, Fringe, Sinusoid
 from ramseykit.model.geometry import Collective
-from ramseykit.model.moments import Moments
+from ramseykit.model.readouts import Parity, SpinReadout, Untwist
 from ramseykit.model.sensor import Sensor
-from ramseykit.model.states import State
 from ramseykit.support.arrays import Array
 from ramseykit.support.inputs import one_of
 
 METHODS = ("exact", *analytic.METHODS)
-AXES = ("x", "y")
+_FAINT = 1e-4  # of the full spin; a solver's tolerance can leave this much where there should be none
+_NO_GAIN = "the pulses and weights leave this readout no gain for the signal at this time"
+_TRY_PARITY = "if it is close to a GHZ state, pass readout=rk.Parity() to the sensor"
 
 
-@dataclass(frozen=True)
-class Signal:
-    """The mean of (X, Y) at b = 0, and its spread along and across that mean."""
-
-    gain: int  # the pair turns by gain * b * t
-    axis: str  # the observable that a one-observable estimator measures
-    length: Array
-    direction: Array
-    along: Array
-    across: Array
-    covariance: Array
-
-    def components(self, angle: Array) -> tuple[Array, Array]:
-        """The mean of the one measured observable, and its slope, per unit length, with the mean at `angle`."""
-        return (np.cos(angle), -np.sin(angle)) if self.axis == "x" else (np.sin(angle), np.cos(angle))
-
-
-def signal(sensor: Sensor, t: Array, method: str = "exact", rtol: float | None = None) -> Signal:
-    """The sensor's signal at the checked times `t`, exactly or on a rung of the ladder."""
+def sinusoid(sensor: Sensor, t: Array, method: str = "exact", rtol: float | None = None) -> Sinusoid | None:
+    """The fringe at all the checked times `t` at once, or None if it is not a sinusoid."""
+    readout = sensor.measurement
     one_of("method", method, METHODS)
-    if sensor.state.is_ghz:
-        decay = ghz_decay(sensor, t, method)
-        zero = np.zeros(t.shape)
-        return Signal(sensor.n, "x", np.exp(-decay), zero, -np.expm1(-2 * decay), zero + 1, zero)
+    if isinstance(readout, Parity):
+        return parity_sinusoid(sensor, t, _coefficients(sensor, method))
+    if not (isinstance(readout, SpinReadout) and has_equal_gains(sensor)):
+        return None
     found = (
         exact.moments(sensor, t, rtol=rtol) if method == "exact" else analytic.moments(sensor, t, 0.0, method)
     )
-    direction = np.arctan2(found.jy, found.jx)
-    aligned = found.rotated(-direction)
-    # A mean or a variance within rounding of zero is zero, which makes a removable 0/0 exact.
-    error = aligned.error or Moments(0, 0, 0, 0, 0)
-    length = np.where(aligned.jx > error.jx, aligned.jx, 0)
-    spread = aligned.var_x > error.var_x
-    along, covariance = np.where(spread, aligned.var_x, 0), np.where(spread, aligned.cov_xy, 0)
-    return Signal(1, "y", length, np.asarray(direction), along, np.asarray(aligned.var_y), covariance)
+    return Sinusoid.from_moments(found, sensor.gains(t)[..., 0], sensor.n, readout.error)
 
 
-def noiseless_signal(state: State) -> Signal:
-    """The signal that the state would give with no bath."""
-    return signal(Sensor(state, WhiteNoise(0), Collective()), np.zeros(()))
+def curve(sensor: Sensor, t: float, method: str = "exact", rtol: float | None = None) -> Curve:
+    """The fringe at one time, where `sinusoid` gives none."""
+    readout = sensor.measurement
+    if isinstance(readout, Parity):
+        return parity_curve(sensor, t, _coefficients(sensor, method))
+    if method != "exact":
+        what = "rk.Untwist" if isinstance(readout, Untwist) else "qubits with different gains"
+        raise ValueError(f"method {method!r} does not apply to {what}; use method='exact'")
+    return untwist_curve(sensor, t, readout) if isinstance(readout, Untwist) else spin_curve(sensor, t, rtol)
 
 
-def ghz_decay(sensor: Sensor, t: Array, method: str = "exact") -> Array:
-    """gamma_GHZ, a few times at once so that a long lattice fits in memory."""
-    blocks = np.array_split(t.ravel(), max(1, min(t.size, t.size * sensor.n**2 // 2**22)))
-    rung = "cumulant" if method == "exact" else method
-    decays = [analytic.ladder.rung_coefficients(sensor, block, rung).ghz_decay for block in blocks]
-    return np.asarray(np.maximum(np.concatenate(decays), 0).reshape(t.shape))
+def fringe(sensor: Sensor, t: float) -> Fringe:
+    """The exact fringe at one time."""
+    return sinusoid(sensor, np.asarray(t)) or curve(sensor, t)
+
+
+def ideal(sensor: Sensor) -> Sensor:
+    """The same experiment with no noise, no relaxation and no readout error."""
+    perfect = sensor.readout and sensor.readout.without_error()
+    return replace(sensor, bath=WhiteNoise(0), geometry=Collective(), t1=None, readout=perfect)
+
+
+def require_gain(sensor: Sensor) -> None:
+    """Raise if no qubit gathers a phase from b, whatever the time."""
+    steady = sensor.signal is None or sensor.signal.frequency == 0
+    if steady and not sensor.gains(1.0).any():
+        raise ValueError(
+            "the sensor has no gain for its signal, so b leaves no trace: a balanced pulse sequence such as an echo "
+            "cancels a constant signal; pass a tone as signal=rk.Signal(frequency=...), or change the pulses"
+        )
+
+
+def require_signal(sensor: Sensor, found: Fringe) -> None:
+    """Raise if the fringe `found` for this sensor has nothing from which b could be estimated."""
+    require_gain(sensor)
+    if not found.has_signal:
+        raise ValueError(
+            f"state gives {sensor.measurement!r} no signal at this time; a spin readout needs a mean spin in the "
+            f"x-y plane, and {_TRY_PARITY}"
+        )
+    if not (found.gain if isinstance(found, Sinusoid) else found.fastest):
+        raise ValueError(_NO_GAIN)
+
+
+def warn_if_blind(sensor: Sensor, t: Array, found: Fringe) -> None:
+    """Say why the uncertainty is infinite at all the times `t`, where the cause is not the noise."""
+    if t.any() and not np.any(found.gain if isinstance(found, Sinusoid) else sensor.gains(t)):
+        warnings.warn(_NO_GAIN, stacklevel=3)
+    if sensor.readout is not None or not isinstance(sensor.measurement, SpinReadout):
+        return
+    faint = _FAINT * sensor.n / 2
+    if isinstance(found, Sinusoid) and (found.length > faint).any():
+        return
+    start = exact.moments(replace(ideal(sensor), pulses=None, signal=None), 0.0, rtol=1e-3)
+    if np.hypot(start.jx, start.jy) <= faint:
+        warnings.warn(
+            f"the default readout measures the collective spin, and this state gives it no signal; {_TRY_PARITY}",
+            stacklevel=3,
+        )
+
+
+def _coefficients(sensor: Sensor, method: str) -> CoefficientsAt:
+    if method == "exact":
+        return sensor.coefficients
+    return partial(analytic.ladder.rung_coefficients, sensor, method=method)

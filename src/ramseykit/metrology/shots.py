@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramseykit.metrology.estimators import named_estimator, require_signal
-from ramseykit.metrology.fringe import noiseless_signal, signal
+from ramseykit.metrology.data import calibrated
+from ramseykit.metrology.estimators import named_estimator
 from ramseykit.metrology.outcomes import Distribution, Seed, outcome_distribution
+from ramseykit.model.readouts import Parity
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.support.arrays import Array
 from ramseykit.support.errors import TooLargeError
@@ -62,11 +63,11 @@ def shot_statistics(
 ) -> ShotStatistics:
     """Statistics of the estimate of b from `shots` measurements of each observable.
 
-    For a GHZ state they are the exact binomial sums of Eqs. 10 and 13, for up to 1e7 shots. For other
-    states, experiments are drawn from `outcome_distribution`, within its size limits.
+    For a parity readout they are the exact binomial sums of Eqs. 10 and 13, for up to 1e7 shots. For the
+    others, experiments are drawn from `outcome_distribution`, within its size limits. Shots are independent.
 
     Args:
-        sensor: The state, bath and geometry.
+        sensor: The experiment.
         t: Time of one shot.
         b: The true frequency.
         shots: For each observable.
@@ -84,16 +85,13 @@ def shot_statistics(
     require_sensor(sensor)
     t, b = real_number("t", t, above=0), real_number("b", b)
     shots, trials = whole_number("shots", shots), whole_number("trials", trials, at_least=2)
-    rule, summed = named_estimator(estimator), sensor.state.is_ghz
-    model = signal(sensor, np.asarray(t)) if rule.knows_noise else noiseless_signal(sensor.state)
-    require_signal(model)
-    rate = model.gain * t
-    prior_phase = None if prior is None else rate * real_number("prior", prior)
-    single = {axis: outcome_distribution(sensor, t, b, axis) for axis in rule.axes(model)}
+    rule, summed = named_estimator(estimator), isinstance(sensor.measurement, Parity)
+    invert = calibrated(sensor, t, estimator, prior)
+    single = {axis: outcome_distribution(sensor, t, b, axis) for axis in rule.axes(sensor.measurement)}
 
     undefined, parts = 0.0, []
     for means, weights in _all_experiments(single, shots) if summed else _drawn(single, shots, trials, seed):
-        errors = rule.phase(means, model, prior_phase) / rate - b
+        errors = invert(means).b - b
         defined = ~np.isnan(errors)
         undefined += float(weights[~defined].sum())
         errors, weights = errors[defined], weights[defined]

@@ -31,8 +31,8 @@ class Sensor:
         state: `GHZ`, `CSS`, `OAT`, or a normalised `qutip.Qobj` (ket or density matrix). A `Qobj` with
             dims [2] * N is in the qubit basis; one with dims [N + 1] is in the Dicke basis.
         bath: The noise: one of the baths, a sum of them, or a `qutip.BosonicEnvironment`.
-        geometry: `Collective`, `Independent`, `Lattice` or `Positions`. It is left out when the bath
-            brings its own.
+        geometry: `Collective`, `Independent`, `Lattice`, `Grid`, `Positions` or `Correlated`. It is left
+            out when the bath brings its own.
         pulses: One `Pulses` for all qubits, or a list with one for each. By default free evolution.
         signal: A `Signal`, which says how b couples. By default it is constant and the same for all.
         readout: `SpinReadout`, `Parity` or `Untwist`. By default parity for a GHZ state, and the
@@ -114,9 +114,13 @@ class Sensor:
     @property
     def label(self) -> str:
         """A few words for a table or a legend."""
-        place = f"Lattice({self.geometry.spacing:g})" if isinstance(self.geometry, Lattice) else self.geometry
+        place: object = self.geometry
+        if isinstance(place, Lattice) and place == Lattice(place.spacing):
+            place = f"Lattice({place.spacing:g})"
         kind = "Qobj" if isinstance(self.state, GivenState) else type(self.state).__name__
-        return f"{kind}({self.n})" + (f", {place}" if place else "")
+        pulses = "pulses for each qubit" if isinstance(self.pulses, tuple) else self.pulses
+        extras = (place, pulses, self.signal, self.readout, self.t1 and f"t1={self.t1:g}")
+        return ", ".join([f"{kind}({self.n})", *(str(extra) for extra in extras if extra)])
 
     def coefficients(self, t: ArrayLike) -> Coefficients:
         """kappa and xi at the time or times `t`, in the toggling frame of the pulses."""
