@@ -10,17 +10,19 @@ from ramseykit.checks.check import Check
 from ramseykit.checks.discovery import modules_with
 
 
-def _checks_in(package: str) -> list[Check]:
+def _checks_in(package: str, audit: bool) -> list[Check]:
     by_topic: dict[str, list[Check]] = {}
     for module in modules_with("CHECKS", package):
         topic = getattr(module, "TOPIC", module.__name__.rpartition(".")[2].replace("_", " ").capitalize())
-        by_topic.setdefault(topic, []).extend(replace(check, topic=topic) for check in module.CHECKS)
+        by_topic.setdefault(topic, []).extend(
+            replace(check, topic=topic, audit=audit) for check in module.CHECKS
+        )
     return [check for checks in by_topic.values() for check in checks]
 
 
 CATALOGUE: tuple[Check, ...] = (
-    *_checks_in("ramseykit.checks.library"),
-    *_checks_in("ramseykit.checks.paper"),
+    *_checks_in("ramseykit.checks.library", audit=False),
+    *_checks_in("ramseykit.checks.paper", audit=True),
 )
 
 # Equations that name a thing and claim nothing. Every other one is covered by a check.

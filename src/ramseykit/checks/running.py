@@ -1,20 +1,28 @@
 """Running a check and giving its verdict."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ramseykit.agreement.baselines import Entry
-from ramseykit.checks.check import Case, Check
-from ramseykit.model.moments import Moments
+from ramseykit.checks.check import Case, Check, Computation, Limit
+from ramseykit.checks.drift import entry_for
+from ramseykit.checks.errors import (
+    as_numbers,
+    extrapolated,
+    largest,
+    leading_term,
+    measured_order,
+    relative_errors,
+    steps,
+)
 from ramseykit.support.arrays import Array
 from ramseykit.support.timing import timed
 
-VERDICTS = ("agrees", "approximates", "erratum", "unexplained", "fails")
-_REFERENCE_DRIFT = 1e-4  # a reference may come from a search or from another library's solver
-_STORED_WHOLE = 6  # a longer result enters a baseline through a few fixed projections
+VERDICTS = ("agrees", "approximates", "convention", "erratum", "unexplained", "fails")
 
 
 @dataclass(frozen=True)
@@ -28,8 +36,29 @@ class Example:
 
 
 @dataclass(frozen=True)
+class Race:
+    """Both sides at a size where speed matters."""
+
+    case: str
+    error: float
+    speedup: float
+
+
+@dataclass(frozen=True)
 class Result:
-    """What a check found. `problem` is empty unless it failed."""
+    """What a check found.
+
+    Attributes:
+        problem: Empty unless it failed.
+        max_error: The largest error over the cases, or for a claim about a limit the error that is left there.
+        order: The measured order of the error.
+        printed_error: As `max_error`, for the printed form.
+        tolerance: What `max_error` may be.
+        case_error: The largest error over the cases, also for a claim about a limit.
+        limit: The error that is left in the limit, and the uncertainty of that extrapolation.
+        part_errors: As `max_error`, for each part of a correction when it alone is left as printed.
+        readings: The value of each other reading of a printed number.
+    """
 
     check: Check
     problem: str
@@ -40,6 +69,12 @@ class Result:
     candidate_seconds: float = math.nan
     reference_seconds: float = math.nan
     entry: Entry = field(default_factory=lambda: Entry({}))
+    tolerance: float = math.nan
+    case_error: float = math.inf
+    limit: tuple[float, float] | None = None
+    part_errors: Mapping[str, float] = field(default_factory=dict)
+    readings: Mapping[str, float] = field(default_factory=dict)
+    race: Race | None = None
 
     @property
     def verdict(self) -> str:
@@ -47,115 +82,133 @@ class Result:
         return "fails" if self.problem else self.check.expected_verdict
 
     @property
-    def line(self) -> tuple[str, str, float, float, float, float]:
-        """Name, verdict, error, tolerance and the two times, for a table."""
-        times = self.candidate_seconds, self.reference_seconds
-        return self.check.name, self.verdict, self.max_error, self.check.tolerance, *times
+    def in_the_limit(self) -> bool:
+        """Whether `max_error` is the error that is left after extrapolation."""
+        return isinstance(self.check.order, Limit) and not self.check.order.within
+
+    @property
+    def speedup(self) -> float | None:
+        """How many times quicker the candidate is, if the two sides compute the same thing."""
+        if self.race:
+            return self.race.speedup
+        return (
+            self.reference_seconds / self.candidate_seconds if self.check.speedup and self.example else None
+        )
+
+    @property
+    def finding(self) -> str:
+        """The claim, and for a printed number the values that were computed for it."""
+        if not (self.readings and self.example):
+            return self.check.claim
+        printed, stated = self.example.candidate, self.example.reference
+        others = "; ".join(
+            f"{name} is {value:.5g}" + ", which matches" * (abs(printed / value - 1) <= self.tolerance)
+            for name, value in self.readings.items()
+        )
+        return f"{self.check.claim} We find {stated:.5g}. Other readings: {others}."
 
 
 def run_check(check: Check) -> Result:
     """Evaluate every case. An exception is a failure of this check, not of the run."""
     try:
-        return _judged(check)
+        result = _measured(check)
+        return replace(result, problem=next(_problems(result), ""))
     except Exception as error:
-        return Result(check, f"{type(error).__name__}: {error}")
+        return Result(check, f"{type(error).__name__}: {error}", tolerance=check.tolerance)
 
 
-def _judged(check: Check) -> Result:
-    errors, printed_errors, examples, values, allowed = [], [], [], {}, {}
-    seconds = np.zeros(2)
-    for index, case in enumerate(check.cases, start=1):
-        # Whichever goes first fills the caches that both use, so a speed-up is never flattered.
-        runs = timed(check.candidate, **case), timed(check.reference, **case)
-        got, wanted = (_numbers(result) for result, _ in runs)
-        seconds += [taken for _, taken in runs]
-        each = _errors(got, wanted, check.measure)
-        errors.append(float(each.max()))
-        printed = None
-        if check.printed:
-            printed = _numbers(check.printed.value(**case))
-            each = _errors(printed, wanted, check.measure)
-            printed_errors.append(float(each.max()))
-        k = int(np.argmax(each))
-        shown = None if printed is None else float(printed[k])
-        examples.append(Example(_described(case), float(got[k]), float(wanted[k]), shown))
-        for side, numbers, drift in [("", got, check.drift), (" reference", wanted, _REFERENCE_DRIFT)]:
-            for label, value, size in _digest(numbers, check.measure):
-                name = f"case {index}{side}{label}"
-                values[name], allowed[name] = value, drift * size
+def _both_sides(check: Check, case: Case) -> tuple[Array, Array, float, float]:
+    # Whichever goes first fills the caches that both use, so a speed-up is never flattered.
+    (got, quick), (wanted, slow) = timed(check.candidate, **case), timed(check.reference, **case)
+    return as_numbers(got), as_numbers(wanted), quick, slow
 
-    order, finest = _measured_order(check, np.array(errors))
-    telling = max(finest, key=lambda k: (printed_errors or errors)[k])
-    printed_error = printed_errors[telling] if check.printed else None
-    problem = _problem(check, max(errors), examples[int(np.argmax(errors))], order, printed_error)
-    entry = Entry(values, float(seconds.sum()), allowed)
+
+def _measured(check: Check) -> Result:
+    if not check.cases:
+        raise ValueError("a check needs at least one case")
+    got, wanted, quick, slow = zip(*(_both_sides(check, case) for case in check.cases), strict=True)
+
+    def values_of(form: Computation) -> list[Array]:
+        return [as_numbers(form(**case)) for case in check.cases]
+
+    def errors_of(values: Sequence[Array]) -> list[Array]:
+        return [relative_errors(*pair, check.measure) for pair in zip(values, wanted, strict=True)]
+
+    errors = errors_of(got)
+    found = steps(check, check.order, errors) if check.order else []
+    nearest = found[0].cases if found else range(len(errors))
+    tolerance, limit = check.tolerance, None
+    if isinstance(check.order, Limit):
+        left, uncertainty = extrapolated(found, check.order)
+        limit = left, max(uncertainty, check.tolerance)
+        within = check.order.within
+        tolerance = min(within, 2 * leading_term(found, check.order)) if within else limit[1]
+    printed = values_of(check.printed.value) if check.printed else None
+    shown = errors_of(printed) if printed else errors
+    case = max(nearest, key=lambda k: largest(shown[k]))
+    place = int(np.argmax(np.abs(shown[case])))
+
+    def size_of(wrong: Sequence[Array], cases: Sequence[int] = nearest) -> float:
+        if isinstance(check.order, Limit) and not check.order.within:
+            return extrapolated(steps(check, check.order, wrong), check.order)[0]
+        return max(largest(wrong[k]) for k in cases)
+
+    parts = check.printed.parts if check.printed else {}
+    numbers = float(got[case][place]), float(wanted[case][place])
     return Result(
-        check, problem, max(errors), order, printed_error, examples[telling], seconds[0], seconds[1], entry
+        check,
+        "",
+        max_error=size_of(errors, range(len(errors))),
+        order=measured_order(found) if found else None,
+        printed_error=size_of(shown) if printed else None,
+        example=Example(
+            _described(check.cases[case]), *numbers, float(printed[case][place]) if printed else None
+        ),
+        candidate_seconds=sum(quick),
+        reference_seconds=sum(slow),
+        entry=entry_for(check, got, wanted, sum(quick) + sum(slow)),
+        case_error=max(map(largest, errors)),
+        tolerance=tolerance,
+        limit=limit,
+        part_errors={name: size_of(errors_of(values_of(form))) for name, form in parts.items()},
+        readings={name: float(reading()) for name, reading in check.readings.items()},
+        race=_raced(check),
     )
 
 
-def _problem(
-    check: Check, error: float, worst: Example, order: float | None, printed_error: float | None
-) -> str:
-    if error > (check.gap or check.tolerance):
-        return f"got {worst.candidate!r} against {worst.reference!r} for {worst.case or 'its case'}"
-    if check.gap and error <= check.tolerance:
-        return "the printed number is reproduced after all"
-    if (
-        check.order
-        and not abs((math.nan if order is None else order) - check.order.expected) <= check.order.slack
-    ):
-        return f"the error has order {order:.3g}, not {check.order.expected:.3g}"
-    if printed_error is not None and printed_error <= check.tolerance:
-        return "the printed form holds after all"
-    return ""
+def _raced(check: Check) -> Race | None:
+    if not (check.headline and check.headline.race):
+        return None
+    got, wanted, quick, slow = _both_sides(check, check.headline.race)
+    return Race(check.headline.size, largest(relative_errors(got, wanted, check.measure)), slow / quick)
 
 
-def _numbers(result: Any) -> Array:
-    if isinstance(result, Moments):
-        result = result.as_array()
-    array = np.ravel(result.full() if hasattr(result, "full") else result)
-    return array.view(float) if array.dtype == complex else array.astype(float)
-
-
-def _errors(got: Array, wanted: Array, measure: str) -> Array:
-    """Relative errors, which are infinite wherever either side is not a finite number."""
-    if got.shape != wanted.shape or not got.size:
-        raise ValueError(f"the two sides give {got.size} and {wanted.size} numbers")
-    with np.errstate(all="ignore"):
-        distance = np.maximum(got - wanted, 0) if measure == "below" else np.abs(got - wanted)
-        errors = np.where(
-            distance == 0, 0, distance / (np.abs(wanted).max() if measure == "largest" else np.abs(wanted))
+def _problems(result: Result) -> Iterator[str]:
+    """Each way in which the result is not as claimed."""
+    check, example, tolerance = result.check, result.example, result.tolerance
+    if example and result.max_error > (check.gap or tolerance):
+        yield (
+            f"the error is {result.max_error:.3g}, above {check.gap or tolerance:.3g}: for example "
+            f"{example.candidate!r} against {example.reference!r} for {example.case or 'its case'}"
         )
-    return np.where(np.isfinite(got) & np.isfinite(wanted).all(), errors, np.inf)
-
-
-def _measured_order(check: Check, errors: Array) -> tuple[float | None, list[int]]:
-    """The slope between the two finest steps, and the cases at the finest. With no order, all cases."""
-    if check.order is None:
-        return None, list(range(len(errors)))
-    steps = np.array([check.order.through(case[check.order.parameter]) for case in check.cases])
-    finest, second = np.unique(steps)[:: 1 if check.order.expected > 0 else -1][:2]
-    with np.errstate(all="ignore"):
-        slope = np.log(errors[steps == finest].max() / errors[steps == second].max()) / np.log(
-            finest / second
-        )
-    return float(slope), np.flatnonzero(steps == finest).tolist()
-
-
-def _digest(got: Array, measure: str) -> list[tuple[str, float, float]]:
-    """Labels, values, and the sizes that their drift is relative to."""
-    sizes = np.abs(got) if measure == "each" else np.full(got.shape, np.abs(got).max())
-    if got.size <= _STORED_WHOLE:
-        return [(f" [{k}]" * (got.size > 1), float(got[k]), float(sizes[k])) for k in range(got.size)]
-    weights = np.cos(np.outer([1, 2], np.arange(1.0, got.size + 1)))
-    return [
-        (f" projection {k + 1}", float(row @ got), float(np.linalg.norm(sizes)))
-        for k, row in enumerate(weights)
-    ]
+    if check.gap and result.max_error <= tolerance:
+        yield "the printed number is reproduced after all"
+    if check.order and not abs((result.order or 0.0) - check.order.expected) <= check.order.slack:
+        yield f"the error has order {result.order:.3g}, not {check.order.expected:.3g}"
+    if result.limit and result.limit[0] > result.limit[1]:
+        yield "an error of {:.3g} is left in the limit, which is known to {:.3g}".format(*result.limit)
+    if result.printed_error is not None and result.printed_error <= tolerance:
+        yield "the printed form holds after all"
+    for name, error in result.part_errors.items():
+        if error <= tolerance:
+            yield f"the correction of {name} is not shown to be needed"
+    if result.race and result.race.error > max(tolerance, result.case_error):
+        yield f"the error is {result.race.error:.3g} for {result.race.case}, where the two sides are timed"
 
 
 def _described(case: Case) -> str:
+    """A case's entries in a few words."""
+
     def brief(value: Any) -> str:
         large = isinstance(value, float) or (isinstance(value, int) and value >= 10**7)
         return f"{value:.4g}" if large else str(getattr(value, "label", value))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ramseykit.cli.outputs import STANDARD_OUTPUT, require_writable, write_output
+from ramseykit.cli.outputs import STANDARD_OUTPUT, is_standard_output, require_writable, write_output
 
 if TYPE_CHECKING:
     from ramseykit.checks.running import Result
@@ -52,23 +52,27 @@ def run(options: argparse.Namespace) -> int:
     kept = Baseline.load(options.save_baseline).entries if replaced else {}
 
     from ramseykit.checks.catalogue import CATALOGUE, selected
+    from ramseykit.checks.drift import drift_from
     from ramseykit.checks.running import run_check
-    from ramseykit.report.records import counts, report_json
-    from ramseykit.report.terminal import agreement_table
+    from ramseykit.report.records import report_json
+    from ramseykit.report.text import report_text
     from ramseykit.support.progress import with_progress
 
     results = [run_check(check) for check in with_progress(selected(options.text, options.full), "checks")]
-    stream = sys.stderr if STANDARD_OUTPUT in (options.json, options.html) else sys.stdout
-    failures = [f"{result.check.name} fails: {result.problem}" for result in results if result.problem]
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in counts(results).items())
-    table = agreement_table(result.line for result in results)
-    print(table, "", *failures, f"{len(results)} checks: {tally}", sep="\n", file=stream, flush=True)
+    taken = any(path and is_standard_output(path) for path in (options.json, options.html))
+    stream = sys.stderr if taken else sys.stdout
+    failures = any(result.problem for result in results)
+    print(report_text(results), file=stream, flush=True)
 
     entries = {result.check.name: result.entry for result in results}
     not_run = {check.name for check in CATALOGUE} - entries.keys()
-    drift = baseline and baseline.compare(entries, not_run)
-    if drift:
+    drifted = False
+    if baseline:
+        drift, redefined = drift_from(baseline, entries, not_run)
+        drifted = bool(drift.drifted)
         print(drift, file=stream)
+        if redefined:
+            print(f"  redefined since, and so not compared: {', '.join(redefined)}", file=stream)
     if options.save_baseline and failures:
         print("The baseline was not saved, because a check failed.", file=stream)
     elif options.save_baseline:
@@ -80,7 +84,7 @@ def run(options: argparse.Namespace) -> int:
     if options.html:
         write_output(options.html, _page(results, with_figures=not options.text and not failures))
         print(f"Report: {Path(options.html).resolve()}", file=stream)
-    return int(bool(failures or (drift and drift.drifted)))
+    return int(failures or drifted)
 
 
 def _page(results: Sequence["Result"], with_figures: bool) -> str:

@@ -15,6 +15,7 @@ from ramseykit.checks.running import Result
 COLOURS = {
     "agrees": "#1a7f37",
     "approximates": "#0969da",
+    "convention": "#1b7c83",
     "erratum": "#9a6700",
     "unexplained": "#8250df",
     "fails": "#cf222e",
@@ -70,26 +71,17 @@ def as_csv(figure: Figure) -> str:
     return text.getvalue()
 
 
-def errors_and_speeds(results: Sequence[Result]) -> Canvas:
-    """Each check's error against its tolerance, and its two times against each other."""
-    canvas = Canvas((10.8, 4.4), layout="constrained")
-    errors, speeds = canvas.subplots(1, 2)
+def errors_canvas(results: Sequence[Result]) -> Canvas:
+    """Each check's error against its tolerance."""
+    canvas = Canvas((7.0, 4.2), layout="constrained")
+    ax = canvas.subplots()
     for verdict, colour in COLOURS.items():
         if group := [r for r in results if r.verdict == verdict]:
             found = np.clip([r.max_error for r in group], _FLOOR, 10)
-            style = {"color": colour, "label": verdict, "s": 22, "alpha": 0.7}
-            errors.scatter([r.check.tolerance for r in group], found, **style)
-            speeds.scatter(
-                [r.candidate_seconds for r in group], [r.reference_seconds for r in group], **style
-            )
-    errors.plot([1e-13, 1], [1e-13, 1], "k--", linewidth=0.8, label="at the tolerance")
-    speeds.plot([1e-6, 10], [1e-6, 10], "k--", linewidth=0.8, label="equally fast")
-    errors.set(
-        xscale="log", yscale="log", xlabel="tolerance", ylabel=f"largest error (zero drawn at {_FLOOR:g})"
-    )
-    speeds.set(xscale="log", yscale="log", xlabel="candidate, seconds", ylabel="reference, seconds")
-    for ax in (errors, speeds):
-        ax.legend(fontsize=8)
+            ax.scatter([r.tolerance for r in group], found, color=colour, label=verdict, s=22, alpha=0.7)
+    ax.plot([1e-13, 1], [1e-13, 1], "k--", linewidth=0.8, label="at the tolerance")
+    ax.set(xscale="log", yscale="log", xlabel="tolerance", ylabel=f"error (zero drawn at {_FLOOR:g})")
+    ax.legend(fontsize=8)
     return canvas
 
 

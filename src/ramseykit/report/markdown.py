@@ -1,61 +1,133 @@
-"""The verdict tables of the manual, generated from the catalogue."""
+"""Tables of the manual and the README, generated from the catalogue.
 
+`python -m ramseykit.report.markdown PAGE...` rewrites each block of those pages that lies between
+`<!-- generated: NAME -->` and `<!-- end generated -->`. BLOCKS holds the names.
+"""
+
+import csv
+import math
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from pathlib import Path
 
 from ramseykit.checks.catalogue import CATALOGUE, DEFINITIONS
-from ramseykit.checks.check import Check
-from ramseykit.report.records import order_in_words
+from ramseykit.checks.running import Result, run_check
+from ramseykit.report.headline import COLUMNS, NOTE, headline_rows
+from ramseykit.report.outline import MEANINGS, audit_in_words, audit_sections, order_in_words
 from ramseykit.support.files import write_atomically
 
-_START = "<!-- The rest of this page is generated: run `make docs/paper.md`. -->\n"
+_BLOCK = re.compile(r"(<!-- generated: (\S+) -->\n).*?(<!-- end generated -->)", re.S)
+
+
+def with_current_blocks(page: str, folder: Path = Path(), names: Iterable[str] | None = None) -> str:
+    """`page`, which lies in `folder`, with its generated blocks written anew: all, or those in `names`."""
+    chosen = set(BLOCKS if names is None else names)
+
+    def written(block: re.Match[str]) -> str:
+        if block[2] not in BLOCKS:
+            raise ValueError(f"a generated block must be one of {', '.join(BLOCKS)}, got {block[2]!r}")
+        return f"{block[1]}\n{BLOCKS[block[2]](folder)}\n\n{block[3]}" if block[2] in chosen else block[0]
+
+    return _BLOCK.sub(written, page)
 
 
 def with_current_verdicts(page: str) -> str:
-    """`page`, with everything below its marker written anew."""
-    audited = sorted((check for check in CATALOGUE if check.equations), key=lambda c: _place(c.equations[0]))
-    plain = [check for check in audited if not check.convention]
-    sections = {
-        "Slips": _table([c for c in plain if c.printed]),
-        "Differences of convention": _table([c for c in audited if c.convention]),
-        "Unexplained numbers": _table([c for c in plain if c.gap]),
-        "What holds as printed": _table([c for c in plain if not (c.printed or c.gap)]),
-        "Definitions": "; ".join(f"Eq. {number}, {what}" for number, what in DEFINITIONS.items()) + ".",
-    }
-    return (
-        page[: page.index(_START)]
-        + _START
-        + "".join(f"\n## {name}\n\n{text}\n" for name, text in sections.items())
-    )
+    """`page` with the blocks of the audit written anew. Unlike speed-ups, they are the same on any machine."""
+    return with_current_blocks(page, names=["audit", "audit-counts", "verdicts"])
 
 
-def _place(label: str) -> tuple[int, int, int]:
-    """Main text, appendix, then figures; within each by number, with the text around an equation beside it."""
-    part = 2 if "Fig" in label else int("A" in label)
-    return part, int(re.findall(r"\d+", label)[0]), ("below" in label) - ("above" in label)
-
-
-def _table(checks: Sequence[Check]) -> str:
+def headline_markdown(results: Sequence[Result]) -> str:
+    """The table of approximations, and its note."""
     rows = [
-        [
-            ", ".join(check.equations),
-            check.expected_verdict,
-            f"{check.claim} {check.convention}".strip(),
-            order_in_words(check),
-            f"`{check.name}`",
-        ]
-        for check in checks
+        [*map(_escaped, row[:3]), _typeset(row[3]), *map(_escaped, row[4:])] for row in headline_rows(results)
     ]
-    return "\n".join(
-        map(_row, [["where", "verdict", "finding", "error falls like", "check"], ["---"] * 5, *rows])
+    return f"{_table(COLUMNS, rows)}\n\n{NOTE}"
+
+
+@cache
+def _audit() -> list[Result]:
+    """The audit with its expected verdicts. Only the checks whose findings hold computed numbers are run."""
+    return _passed([run_check(check) if check.readings else Result(check, "") for check in CATALOGUE])
+
+
+def _passed(results: list[Result]) -> list[Result]:
+    failed = [f"{result.check.name} ({result.problem})" for result in results if result.problem]
+    if failed:
+        raise ValueError(f"no table is written while a check fails: {', '.join(failed)}")
+    return results
+
+
+def _audit_tables() -> str:
+    sections = {name: _audit_table(group) for name, group in audit_sections(_audit()).items()}
+    sections["Definitions"] = "; ".join(f"Eq. {number}, {what}" for number, what in DEFINITIONS.items()) + "."
+    return "\n\n".join(f"## {name}\n\n{text}" for name, text in sections.items())
+
+
+def _audit_table(results: Sequence[Result]) -> str:
+    """Forms are set side by side where the paper's fails; elsewhere the order of the error is shown."""
+    rows = []
+    for result in results:
+        check = result.check
+        finding = _escaped(f"{result.finding} {check.convention}".strip())
+        if check.inherited_from:
+            finding += f" It follows from `{check.inherited_from}`."
+        forms = (
+            [f"${tex}$" for tex in (check.printed.tex, check.printed.corrected_tex)] if check.printed else []
+        )
+        order = [] if check.printed or check.gap else [_typeset(order_in_words(check))]
+        rows.append([", ".join(check.equations), finding, *forms, *order, f"`{check.name}`"])
+    first = results[0].check
+    middle = ["error falls like"]
+    if first.printed or first.gap:
+        middle = ["printed", "read with" if first.convention else "corrected"] if first.printed else []
+    return _table(["where", "finding", *middle, "check"], rows)
+
+
+def _quantum_noise_table(folder: Path) -> str:
+    """The stored data of the figure, with the local exponent from the row above in brackets."""
+    with (folder.parent / "figures" / "quantum-noise.csv").open(encoding="utf-8") as stream:
+        points = [row for row in csv.DictReader(stream) if row["panel"] == "Least uncertainty"]
+    values = {(row["curve"], int(row["x"])): float(row["y"]) for row in points if "noise" in row["curve"]}
+    curves, sizes = (list(dict.fromkeys(column)) for column in zip(*values, strict=True))
+
+    def cell(curve: str, n: int, before: int | None) -> str:
+        if before is None:
+            return f"{values[curve, n]:.3f}"
+        slope = math.log(values[curve, n] / values[curve, before]) / math.log(n / before) - 3 / 4
+        return f"{values[curve, n]:.3f} (${slope:.3f}$)"
+
+    steps = zip(sizes, [None, *sizes[:-1]], strict=True)
+    return _table(
+        ["$N$", *curves], [[f"{n:,}", *(cell(curve, n, before) for curve in curves)] for n, before in steps]
     )
 
 
-def _row(cells: Iterable[str]) -> str:
-    return "| " + " | ".join(re.sub(r"([|*])", r"\\\1", cell).replace("<", "&lt;") for cell in cells) + " |"
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
+
+def _escaped(text: str) -> str:
+    return re.sub(r"([|*])", r"\\\1", text).replace("<=", "≤").replace(">=", "≥").replace("<", "&lt;")
+
+
+def _typeset(order: str) -> str:
+    """An order in words, such as "(log N)^-2", as LaTeX."""
+    if order in ("", "exact"):
+        return order
+    powers = re.sub(r"\^\(?(-?\d+(?:/\d+)?)\)?", r"^{\1}", order)
+    return "$" + powers.replace("log", r"\log").replace("shots", r"\text{shots}") + "$"
+
+
+BLOCKS: dict[str, Callable[[Path], str]] = {
+    "approximations": lambda _: headline_markdown(_passed([run_check(c) for c in CATALOGUE if c.headline])),
+    "audit-counts": lambda _: audit_in_words([Result(check, "") for check in CATALOGUE], "The audit finds"),
+    "audit": lambda _: _audit_tables(),
+    "verdicts": lambda _: _table(["verdict", "meaning"], list(MEANINGS.items())),
+    "quantum-noise": _quantum_noise_table,
+}
 
 if __name__ == "__main__":
-    write_atomically(sys.argv[1], with_current_verdicts(Path(sys.argv[1]).read_text(encoding="utf-8")))
+    for path in map(Path, sys.argv[1:]):
+        write_atomically(path, with_current_blocks(path.read_text(encoding="utf-8"), path.parent))

@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Sequence
+from functools import cache
 
 import jinja2
 from matplotlib import mathtext
@@ -13,18 +14,11 @@ from ramseykit.agreement import ErrorBudget
 from ramseykit.checks.catalogue import DEFINITIONS
 from ramseykit.checks.figures.data import Figure
 from ramseykit.checks.running import Result
-from ramseykit.report.drawing import COLOURS, as_image, budget_canvas, drawn, errors_and_speeds
-from ramseykit.report.records import counts, order_in_words
-from ramseykit.report.terminal import times_in_words
+from ramseykit.report.drawing import COLOURS, as_image, budget_canvas, drawn, errors_canvas
+from ramseykit.report.headline import COLUMNS, NOTE, TITLE, headline_rows
+from ramseykit.report.outline import MEANINGS, audit_in_words, audit_sections, counts, order_in_words, topics
+from ramseykit.support.summary import as_factor
 from ramseykit.support.versions import library_versions
-
-MEANINGS = {
-    "agrees": "equal to rounding, or to the stated precision of the reference",
-    "approximates": "within a stated tolerance, and the error falls at the stated order",
-    "erratum": "the printed form fails and the corrected form passes",
-    "unexplained": "a printed number that no reading reproduces",
-    "fails": "not as claimed",
-}
 
 
 def report_html(
@@ -36,26 +30,18 @@ def report_html(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters.update(typeset=_typeset, order=order_in_words)
-    groups = {
-        "Slips in the paper": [r for r in results if r.check.printed and not r.check.convention],
-        "Differences of convention": [r for r in results if r.check.convention],
-        "The rest of the paper": [
-            r for r in results if r.check.equations and not (r.check.printed or r.check.convention)
-        ],
-        "The library": [
-            r for r in results if not (r.check.equations or r.check.printed or r.check.convention)
-        ],
-    }
+    environment.filters.update(typeset=_typeset, order=order_in_words, factor=as_factor)
     return environment.get_template("page.html").render(
         total=len(results),
         counts=counts(results),
         failures=[result for result in results if result.problem],
-        groups={title: group for title, group in groups.items() if group},
+        headline={"title": TITLE, "columns": COLUMNS, "rows": headline_rows(results), "note": NOTE},
+        topics=topics(results),
+        audit=audit_sections(results),
+        audit_in_words=audit_in_words(results),
         meanings=MEANINGS,
         colours=COLOURS,
-        times=times_in_words,
-        overview=_picture(errors_and_speeds(results)),
+        overview=_picture(errors_canvas(results)),
         figures=[(figure.caption, _picture(drawn(figure))) for figure in figures],
         budget=budget and (repr(budget), _picture(budget_canvas(budget))),
         definitions=DEFINITIONS,
@@ -67,6 +53,7 @@ def _picture(canvas: Canvas) -> str:
     return _inlined("image/png", as_image(canvas))
 
 
+@cache
 def _typeset(tex: str) -> str:
     """A formula as outlines, so that it needs neither a script nor a font."""
     buffer = io.BytesIO()

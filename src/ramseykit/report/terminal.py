@@ -1,4 +1,4 @@
-"""Plain-text tables. Light to import, since the pytest plugin uses it."""
+"""The table of the pytest plugin, which must be light to import."""
 
 import math
 from collections.abc import Iterable

@@ -35,5 +35,7 @@ def in_seconds(seconds: float) -> str:
 
 
 def as_factor(ratio: float) -> str:
-    """A speed-up, such as 0.31x or 1,200x."""
+    """A speed-up, such as 0.31x or 1,200x, or a dash if there is none."""
+    if not np.isfinite(ratio):
+        return "-"
     return f"{ratio:,.0f}x" if ratio >= 10 else f"{ratio:.2g}x"

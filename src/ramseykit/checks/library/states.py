@@ -54,6 +54,7 @@ def _from_exponents(sensor: Sensor) -> Array:
     return np.asarray(initial * np.exp(-gamma + 1j * (phi_0 + phi_1)))
 
 
+TOPIC = "Exact states against QuTiP"
 CHECKS = [
     Check(
         "oat-amplitudes",
@@ -71,6 +72,7 @@ CHECKS = [
         _by_sparse_rotation,
         1e-10,  # a rounding error from each of N terms
         measure="largest",
+        speedup=True,
     ),
     Check(
         "oat-correlators",
@@ -88,6 +90,7 @@ CHECKS = [
         lambda sensor: solvers.with_oscillators(sensor, 1.1, 0.7, levels=20),
         SOLVER,
         measure="largest",
+        speedup=True,
     ),
     Check(
         "fock-truncation",
@@ -122,6 +125,7 @@ CHECKS = [
         lambda sensor: solvers.MasterEquation.from_sensor(sensor, 1.5).solve(0.3).final_state,
         SOLVER,
         measure="largest",
+        speedup=True,
     ),
     Check(
         "dicke-vs-mesolve",
@@ -131,5 +135,6 @@ CHECKS = [
         lambda sensor: solvers.MasterEquation.from_sensor(sensor, 1.5, "dicke").solve(0.08).final_state,
         SOLVER,
         measure="largest",
+        speedup=True,
     ),
 ]

@@ -1,12 +1,13 @@
 """Eqs. 2-10 and 15: the dephased state, its spectra, and noiseless estimation."""
 
 import math
+from functools import partial
 
 import numpy as np
 import qutip
 
 from ramseykit import analytic, exact, solvers
-from ramseykit.checks.check import SOLVER, Check, Order, Printed, grid
+from ramseykit.checks.check import SOLVER, Check, Limit, Printed, grid
 from ramseykit.checks.examples import least, paper_oat
 from ramseykit.metrology import quantum_fisher, shot_statistics
 from ramseykit.model.baths import DiscreteModes, OhmicBath
@@ -18,7 +19,7 @@ from ramseykit.model.states import CSS, GHZ, OAT, State
 _G, _W, _D = 0.4, 1.3, 0.7
 _ALPHA, _BETA = np.array([1, 1]), np.array([1, -1])
 _SPATIAL = _G**2 * np.cos(_W * _D * (1 - np.eye(2)))
-_NORMALISATION = "Spin values are +-1 in the paper and +-1/2 here, and the spectra differ by a factor."
+_PRINTED = 1 / (32 * math.pi)  # the prefactor of Eqs. 3 and 5
 
 
 def _log_entry(t: float, coupling: float = _G, b: float = 0.0) -> complex:
@@ -36,18 +37,31 @@ def _bath_phase(t: float, prefactor: float, spectrum: float) -> float:
     return float(_BETA @ xi @ _BETA - _ALPHA @ xi @ _ALPHA)
 
 
-def _bath_correlations(t: float) -> list[float]:
-    """<{B(t), B(0)}> and Im <[B(t), B(0)]> in the vacuum, from the paper's own B."""
-    late, early = (_G * np.exp(1j * _W * time) * qutip.create(3) for time in (t, 0))
-    late, early = late + late.dag(), early + early.dag()
+def _bath_correlations(t: float, distance: float) -> list[float]:
+    """<{B_n(t), B_m(0)}> and Im <[B_n(t), B_m(0)]> in the vacuum, from the paper's B with the modes k and -k."""
+    raising = [qutip.create(2) & qutip.qeye(2), qutip.qeye(2) & qutip.create(2)]
+
+    def bath_operator(time: float, position: float) -> qutip.Qobj:
+        half = sum(
+            _G * np.exp(1j * (k * position + _W * time)) * mode
+            for k, mode in zip((_W, -_W), raising, strict=True)
+        )
+        return half + half.dag()
+
+    late, early = bath_operator(t, distance), bath_operator(0, 0)
     return [(late @ early + early @ late)[0, 0].real, (late @ early - early @ late)[0, 0].imag]
 
 
-def _from_spectra(t: float, symmetric: float, antisymmetric: float) -> list[float]:
-    return [
-        symmetric / math.pi * _G**2 * math.cos(_W * t),
-        antisymmetric / math.pi * _G**2 * math.sin(_W * t),
-    ]
+def _from_spectra(t: float, distance: float, counted: int = 1, sign: int = 1) -> list[float]:
+    """The same from the printed spectra, for J = `counted` g^2 delta(w - W) and the transform exp(`sign` iwt)."""
+    weight = 4 * math.pi * counted * _G**2 * math.cos(_W * distance) / (2 * math.pi)
+    turns = np.exp(-sign * 1j * np.array([_W, -_W]) * t)
+    return [weight * (turns[0] + turns[1]).real, weight * (turns[0] - turns[1]).imag]
+
+
+def _phase_over_decay(t: float, prefactor: float) -> float:
+    """The size of phi_0 / gamma for that prefactor in Eq. 5. The normalisation of the spectra cancels."""
+    return abs(_bath_phase(t, prefactor, 1) / _decay(t, _PRINTED, 1))
 
 
 def _noiseless(state: State) -> Sensor:
@@ -70,10 +84,11 @@ def _best_tilt(n: int) -> float:
     return math.atan2(flat + upright - 2 * diagonal, flat - upright) / 2
 
 
+TOPIC = "The dephased state and noiseless estimation"
 CHECKS = [
     Check(
         "signal-phase",
-        "With spin values +-1, the signal phase of a matrix element needs a factor 1/2.",
+        "The signal phase of a matrix element is twice too large for the spin values +-1 that the text names.",
         grid(t=[0.6]),
         lambda t: 0.7 * t * np.sum(_BETA - _ALPHA) / 2,
         lambda t: _log_entry(t, 0.0, 0.7).imag,
@@ -84,53 +99,74 @@ CHECKS = [
             r"e^{ibt\sum_n(\beta_n-\alpha_n)/2}",
         ),
         equations=("above 2",),
-        convention="The printed form holds for spin values +-1/2.",
+        convention="It holds as printed for spin values +-1/2.",
     ),
     Check(
         "spectra",
-        "The paper's bath operator has the spectra S+ = 2 pi J and S- = -2 pi J sgn(w).",
-        grid(t=[0.6]),
-        lambda t: _from_spectra(t, 2 * math.pi, -2 * math.pi),
+        "The paper does not define J by the couplings. Its spectra hold for one reading of the sum over modes.",
+        grid(t=[0.6], distance=[0.0, _D]),
+        _from_spectra,
         _bath_correlations,
         printed=Printed(
-            lambda t: _from_spectra(t, 4 * math.pi, 4 * math.pi),
-            r"S^+=4\pi J,\quad S^-=S^+\,\mathrm{sgn}\,\omega",
-            r"S^+=2\pi J,\quad S^-=-S^+\,\mathrm{sgn}\,\omega",
+            partial(_from_spectra, counted=2, sign=-1),
+            r"S^+=4\pi J\cos\omega t_{nm},\quad S^-=S^+\,\mathrm{sgn}\,\omega",
+            r"J=\sum_{k>0}g_k^2\,\delta(\omega-\Omega_k),\quad S^\pm=\int dt\,e^{+i\omega t}\langle\ldots\rangle",
+            parts={
+                "the count of the modes": partial(_from_spectra, counted=2),
+                "the sign": partial(_from_spectra, sign=-1),
+            },
         ),
         equations=("below 21",),
-        convention="The sign of S- follows from the paper's choice of exp(-iwt) in the Fourier transform.",
+        convention="Each k > 0 stands for two waves, one each way, and J counts the pair once, so it is half of ours. "
+        "The sign of S- is that of a Fourier transform with exp(+iwt), where the paper writes exp(-iwt).",
+        revision=2,
     ),
     Check(
         "decay-normalisation",
-        "Eqs. 2 and 3 with S+ = 4 pi J give half the decay that Eq. 1 does.",
+        "With our J, Eqs. 2 and 3 and S+ = 4 pi J give half the decay that Eq. 1 does.",
         grid(t=[0.6, 2.0]),
-        lambda t: _decay(t, 1 / (8 * math.pi), 2 * math.pi),
+        lambda t: _decay(t, _PRINTED, 2 * 4 * math.pi),
         lambda t: -_log_entry(t).real,
         SOLVER,
         printed=Printed(
-            lambda t: _decay(t, 1 / (32 * math.pi), 4 * math.pi),
+            lambda t: _decay(t, _PRINTED, 4 * math.pi),
             r"\kappa=\frac{1}{32\pi}\int\frac{\sin^2(\omega t/2)}{\omega^2}S^+d\omega,\quad S^+=4\pi J",
-            r"\kappa=\frac{1}{8\pi}\int\frac{\sin^2(\omega t/2)}{\omega^2}S^+d\omega,\quad S^+=2\pi J",
+            r"J=2\sum_{\pm k}g_k^2\,\delta(\omega-\Omega_k)",
         ),
         equations=("2", "3"),
-        convention=_NORMALISATION,
+        convention="They hold as printed if J is twice ours, which only rescales alpha.",
     ),
     Check(
         "phase-normalisation",
-        "Eqs. 4 and 5 give the size of phi_0 but the opposite sign; phi_1 vanishes for modes that run both ways.",
+        "With our J, Eqs. 4 and 5 give the size of phi_0 and the opposite sign.",
         grid(t=[0.6, 2.0]),
-        lambda t: _bath_phase(t, 1 / (16 * math.pi), -2 * math.pi),
+        lambda t: _bath_phase(t, _PRINTED, -4 * math.pi),
         lambda t: _log_entry(t).imag,
         SOLVER,
         printed=Printed(
-            lambda t: _bath_phase(t, 1 / (32 * math.pi), 4 * math.pi),
+            lambda t: _bath_phase(t, _PRINTED, 4 * math.pi),
             r"\xi=\frac{1}{32\pi}\int\frac{\omega t-\sin\omega t}{\omega^2}S^-d\omega,\quad S^-=4\pi "
             r"J\,\mathrm{sgn}\,\omega",
-            r"\xi=\frac{1}{16\pi}\int\frac{\omega t-\sin\omega t}{\omega^2}S^-d\omega,\quad S^-=-2\pi "
-            r"J\,\mathrm{sgn}\,\omega",
+            r"S^-=-4\pi J\,\mathrm{sgn}\,\omega",
         ),
         equations=("4", "5"),
-        convention=_NORMALISATION,
+        convention="They hold as printed with the sign of S- that the paper's own exp(-iwt) gives.",
+        inherited_from="spectra",
+    ),
+    Check(
+        "phase-against-decay",
+        "No one normalisation serves both Eq. 3 and Eq. 5: the prefactor of Eq. 5 must be half that of Eq. 3. "
+        "The short-time forms above Eq. 22 have the right ratio.",
+        grid(t=[0.6, 2.0]),
+        lambda t: _phase_over_decay(t, _PRINTED / 2),
+        lambda t: abs((entry := _log_entry(t)).imag / entry.real),
+        SOLVER,
+        printed=Printed(
+            lambda t: _phase_over_decay(t, _PRINTED),
+            r"\kappa:\ \frac{1}{32\pi},\quad\xi:\ \frac{1}{32\pi}",
+            r"\kappa:\ \frac{1}{8\pi},\quad\xi:\ \frac{1}{16\pi}",
+        ),
+        equations=("5", "3"),
     ),
     Check(
         "error-propagation",
@@ -138,17 +174,18 @@ CHECKS = [
         grid(shots=[400, 4000, 40_000]),
         lambda shots: 1 / (100**2 * shots * 0.01**2),
         lambda shots: shot_statistics(_noiseless(GHZ(100)), 0.01, 1.2, shots, "standard").variance,
-        0.01,
-        order=Order(-1, "shots"),
+        order=Limit(-1, "shots"),
         equations=("6", "10", "Fig. 1"),
+        as_printed=True,
     ),
     Check(
         "heisenberg-limit",
-        "That limit is the quantum Cramer-Rao bound.",
+        "The Heisenberg limit of a noiseless GHZ state is the quantum Cramer-Rao bound.",
         grid(n=[3, 100]),
         lambda n: analytic.ghz_standard_variance(n, 0.3, 0.0, 0.4),
         lambda n: 0.3 / quantum_fisher(_noiseless(GHZ(n)), 0.3),
         equations=("8",),
+        as_printed=True,
     ),
     Check(
         "twist-convention",
@@ -156,8 +193,7 @@ CHECKS = [
         grid(n=[100, 10**4, 10**6]),
         lambda n: _var_y(paper_oat(n)),
         lambda n: _var_y(OAT(n)),
-        100 ** (-2 / 3),
-        order=Order(-2 / 3, "n"),
+        order=Limit(-2 / 3, "n"),
         printed=Printed(
             lambda n: _var_y(OAT(n, 2 * paper_oat(n).theta, paper_oat(n).beta)),
             r"e^{-i\beta J_x}e^{-i\theta J_z^2}",
@@ -167,12 +203,11 @@ CHECKS = [
     ),
     Check(
         "best-twist",
-        "With that factor, theta of Eq. 15 is the best twist at large N.",
+        "With a factor 1/2 in the twist of Eq. 7, theta of Eq. 15 is the best twist at large N.",
         grid(n=[100, 1000, 10**4]),
         lambda n: analytic.oat_angles(n)[0],
         _best_twist,
-        0.03,
-        order=Order(-2 / 3, "n"),
+        order=Limit(-2 / 3, "n"),
         equations=("15",),
     ),
     Check(
@@ -181,8 +216,8 @@ CHECKS = [
         grid(n=[100, 10**4, 10**6]),
         lambda n: math.pi / 2 - analytic.oat_angles(n)[1],
         _best_tilt,
-        0.05,
-        order=Order(-2 / 3, "n"),
+        order=Limit(-2 / 3, "n"),
         equations=("15",),
+        as_printed=True,
     ),
 ]

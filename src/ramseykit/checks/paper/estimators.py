@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ramseykit import analytic, exact, solvers
-from ramseykit.checks.check import Check, Order, Printed, grid
+from ramseykit.checks.check import Check, Limit, Printed, grid
 from ramseykit.checks.examples import (
     best_collective,
     collective,
@@ -24,8 +24,8 @@ _T = 0.3
 _GHZ, _OAT, _CSS = on_lattice(GHZ(5)), on_lattice(OAT(6, 0.5, 0.9)), collective(CSS(6))
 _HUNDRED = collective(GHZ(100))
 DECAY = (
-    "The paper takes one qubit's coherence as exp(-kappa) here, and ours is exp(-kappa / 2): its "
-    "kappa_0^2 is half of ours."
+    "Here the paper takes one qubit's coherence as exp(-kappa), as its spectra imply, "
+    "so its kappa_0^2 is half of ours."
 )
 
 
@@ -122,6 +122,7 @@ def _time_and_uncertainty(state: type[GHZ] | type[CSS], n: int, estimator: str) 
     return np.array([best.time, best.uncertainty])
 
 
+TOPIC = "The estimators"
 CHECKS = [
     Check(
         "ghz-standard-variance",
@@ -130,6 +131,7 @@ CHECKS = [
         lambda b: _ghz_formula("standard", _GHZ, _T, b, 1.0),
         lambda b: _ghz_by_propagation("standard", b),
         equations=("11",),
+        as_printed=True,
     ),
     Check(
         "ghz-standard-shots",
@@ -137,9 +139,9 @@ CHECKS = [
         grid(shots=[1000, 10_000, 100_000]),
         lambda shots: _ghz_formula("standard", _HUNDRED, 0.0028, 4.0, shots * 0.0028),
         lambda shots: shot_statistics(_HUNDRED, 0.0028, 4.0, shots, "standard").variance,
-        0.01,
-        order=Order(-1, "shots"),
+        order=Limit(-1, "shots"),
         equations=("11",),
+        as_printed=True,
     ),
     Check(
         "ghz-collective-optimum",
@@ -148,10 +150,10 @@ CHECKS = [
         grid(n=[5, 10, 20]),
         lambda n: [1 / (2 * 3**0.5 * n), math.exp(0.25) * (3**0.5 / n) ** 0.5],
         lambda n: _time_and_uncertainty(GHZ, n, "standard"),
-        0.01,
-        order=Order(-2, "n"),
+        order=Limit(-2, "n"),
         equations=("below 11",),
-        convention=f"{DECAY} The prefactor is for a budget of 2T, though Eq. 11 uses T.",
+        convention=f"{DECAY} The prefactor is for the budget of 2T that it adopts below Eq. 14.",
+        as_printed=True,
     ),
     Check(
         "ghz-ratio-variance",
@@ -160,6 +162,7 @@ CHECKS = [
         lambda b: _ghz_formula("ratio", _GHZ, _T, b, 2.0),
         lambda b: _ghz_by_propagation("ratio", b),
         equations=("14",),
+        as_printed=True,
     ),
     Check(
         "ghz-ratio-shots",
@@ -167,9 +170,9 @@ CHECKS = [
         grid(shots=[400, 4000, 40_000]),
         lambda shots: _ghz_formula("ratio", _HUNDRED, 0.0028, 2.0, 2 * shots * 0.0028),
         lambda shots: shot_statistics(_HUNDRED, 0.0028, 2.0, shots).variance,
-        0.01,
-        order=Order(-1, "shots"),
+        order=Limit(-1, "shots"),
         equations=("13", "14", "Fig. 2"),
+        as_printed=True,
     ),
     Check(
         "ghz-best-phase",
@@ -178,6 +181,7 @@ CHECKS = [
         lambda: _ghz_formula("ratio", _GHZ, _T, math.pi / 4 / (5 * _T), 2.0),
         lambda: least(lambda b: _ghz_by_propagation("ratio", b), 0.0, math.pi / 2 / (5 * _T))[1],
         equations=("below 14",),
+        as_printed=True,
     ),
     Check(
         "ghz-ratio-costs-more",
@@ -187,6 +191,7 @@ CHECKS = [
         lambda t: uncertainty(_HUNDRED, t),
         measure="below",
         equations=("below 14", "Fig. 3"),
+        as_printed=True,
     ),
     Check(
         "ghz-ratio-prefactor",
@@ -194,10 +199,10 @@ CHECKS = [
         grid(n=[5, 10, 20]),
         lambda n: math.sqrt((2 * math.sqrt(math.e) - 1) * 3**0.5 / n),
         _at_standard_time,
-        0.01,
-        order=Order(-2, "n"),
+        order=Limit(-2, "n"),
         equations=("below 14",),
         convention=DECAY,
+        as_printed=True,
     ),
     Check(
         "css-mean",
@@ -238,6 +243,7 @@ CHECKS = [
         lambda sensor, b: estimate(sensor.state, _T, x=_counts(sensor, b, "x"), y=_counts(sensor, b, "y")).b,
         lambda sensor, b: b,
         equations=("17",),
+        as_printed=True,
     ),
     Check(
         "spin-ratio-variance",
@@ -249,6 +255,7 @@ CHECKS = [
         ],
         lambda phase: [_ratio_by_propagation(_OAT, phase)] * 2,
         equations=("18",),
+        as_printed=True,
     ),
     Check(
         "spin-ratio-shots",
@@ -258,8 +265,7 @@ CHECKS = [
             exact.moments(on_lattice(OAT(4, 0.5, 0.9)), _T, 1.5), _T, 2 * shots * _T
         ),
         _finite_shot_ratio_variance,
-        0.01,
-        order=Order(-1, "shots"),
+        order=Limit(-1, "shots"),
         equations=("18",),
     ),
     Check(
@@ -269,6 +275,7 @@ CHECKS = [
         lambda phase: [_fka()[1] + sign * _fka()[2] * math.cos(2 * phase) for sign in (1, -1)],
         _second_moments,
         equations=("above 19",),
+        as_printed=True,
     ),
     Check(
         "ratio-in-f-k-a",
@@ -288,6 +295,7 @@ CHECKS = [
         ],
         lambda phase: [_standard_by_propagation(_OAT, phase)] * 2,
         equations=("19",),
+        as_printed=True,
     ),
     Check(
         "standard-in-f-k-a",
@@ -322,6 +330,7 @@ CHECKS = [
         lambda: analytic.css_standard_variance(*_css_inputs(), 2),
         lambda: _standard_by_propagation(_CSS, 0.0),
         equations=("20",),
+        as_printed=True,
     ),
     Check(
         "css-collective-optimum",
@@ -329,9 +338,9 @@ CHECKS = [
         grid(estimator=["standard", "ratio"], n=[30, 100, 1000]),
         lambda estimator, n: analytic.css_collective_optimum(n, total_time=2),
         lambda estimator, n: _time_and_uncertainty(CSS, n, estimator),
-        0.05,
-        order=Order(-1, "n"),
+        order=Limit(-1, "n"),
         equations=("below 20", "Fig. 3"),
+        as_printed=True,
     ),
     Check(
         "oat-ratio-variance",
@@ -343,5 +352,6 @@ CHECKS = [
             2 * _standard_by_propagation(on_lattice(OAT(6)), 0.0),
         ],
         equations=("A21",),
+        as_printed=True,
     ),
 ]

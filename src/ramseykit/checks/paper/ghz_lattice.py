@@ -1,34 +1,36 @@
 """Eqs. 24, A1, A2 and A9-A14: the best time and spacing of a GHZ lattice."""
 
 import math
+from functools import partial
 
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import lambertw
 
 from ramseykit import analytic
-from ramseykit.checks.check import Check, Order, Printed, grid
+from ramseykit.checks.check import SEARCH, Check, Limit, Printed, grid
 from ramseykit.checks.examples import least, on_lattice
 from ramseykit.checks.paper.estimators import DECAY
 from ramseykit.checks.paper.sums import exact_spatial_function
 from ramseykit.metrology import uncertainty
 from ramseykit.model.states import GHZ
 
-_W = float(lambertw(math.exp(-0.5) / 4).real)  # the printed argument, without the minus sign
+_UNIT = analytic.ghz_optimum(1, 2.0, total_time=2)  # for N = F_N = T = 1 in the paper's terms
+_PREFACTOR = _UNIT.uncertainty
 _HUGE = [10**6, 10**20, 10**40]  # these errors fall like powers of log N
 
 
-def _in_log(expected: float, slack: float = 0.1) -> Order:
-    return Order(expected, "n", slack, math.log, "log N")
+def _in_log(expected: float, slack: float = 0.1) -> Limit:
+    return Limit(expected, "n", slack, math.log, "log N")
 
 
 def _lambert_logarithm(n: int) -> float:
     return math.log(3 * math.pi ** (2 / 3) * n ** (1 / 3))
 
 
-NEXT_LAMBERT_TERM = Order(
+NEXT_LAMBERT_TERM = Limit(
     1, "n", 0.2, lambda n: math.log(log := _lambert_logarithm(n)) / log**2, "log L / L^2"
 )
-_EDGE_TERM = Order(2, "n", 0.1, analytic.asymptotic_spacing, "x")  # Eq. A9 drops a constant beside 1 / x^2
+_EDGE_TERM = Limit(2, "n", 0.1, analytic.asymptotic_spacing, "x")  # Eq. A9 drops a constant beside 1 / x^2
 
 
 def _paper_f(n: int, x: float) -> float:
@@ -42,7 +44,7 @@ def _searched_optimum(n: int, x: float) -> tuple[float, float]:
     )
 
 
-def _valley(n: int) -> tuple[float, float]:
+def _least_over_spacing(n: int) -> tuple[float, float]:
     """The spacing at which the exact F_N is least, and F_N there. It is least over this range at any N."""
     scale = 2 * math.pi / (math.log(n) + 3 * math.log(math.log(n)))
     found = minimize_scalar(
@@ -72,15 +74,30 @@ def stationary_spacing(n: int) -> float:
     )
 
 
-def _printed_a9(n: int, x: float) -> float:
+def _best_time(n: int, x: float, sign: int = -1, weight: float = 2) -> float:
+    """The time of Eq. A2. The defaults here and below are the corrected values."""
+    return math.sqrt((1 + weight * lambertw(sign * math.exp(-0.5) / 4).real) / (4 * _paper_f(n, x)))
+
+
+def _a9(n: int, x: float, bulk: int = 16, curvature: int = 6) -> float:
     v = math.pi / x
-    return (8 * n * v**4 * math.exp(-2 * v) + 2 * v**2 / math.pi**2) / 6
+    return curvature * (bulk * n * v**4 * math.exp(-2 * v) + 2 * v**2 / math.pi**2) / 6
 
 
-def _printed_a13(n: int) -> float:
+def _a13(n: int, power: int = 3, curvature: int = 6) -> float:
     log = math.log(27 * math.pi**2 * n)
     m = math.log(math.pi**2 * n) + 3 * math.log(log)
-    return m**2 * (m**2 / log + 0.5) / (6 * math.pi**2)
+    return curvature * m**2 * (m**2 / log**power + 0.5) / (6 * math.pi**2)
+
+
+def _asymptote(n: int, prefactor: float = _PREFACTOR, constant: float = 6 / (24 * math.pi**2)) -> float:
+    """N times Eq. 24, for the paper's F_N = `constant` log^2 N."""
+    return float(prefactor * (constant * math.log(n) ** 2) ** 0.25)
+
+
+def _next_in_asymptote(n: int) -> float:
+    """F_N goes like M^2 of Eq. A13, where Eq. 24 has log^2 N. This is the relative error that follows."""
+    return 1 - math.sqrt(math.log(n) * analytic.asymptotic_spacing(n) / (2 * math.pi))
 
 
 def _simplified_condition(n: int, sign: int) -> float:
@@ -94,6 +111,7 @@ def _lambert_series(log: float, corrected: bool) -> float:
     return second / first if corrected else first / second
 
 
+TOPIC = "The GHZ lattice"
 CHECKS = [
     Check(
         "ghz-short-time",
@@ -102,10 +120,10 @@ CHECKS = [
         grid(t=[0.002, 0.004, 0.1]),
         lambda t: (math.exp(2 * _paper_f(100, 0.43) * t**2) - 0.5) / (100**2 * t),
         lambda t: uncertainty(on_lattice(GHZ(100)), t, total_time=2) ** 2,
-        0.01,
-        order=Order(4, "t"),
+        order=Limit(4, "t"),
         equations=("A1",),
         convention=DECAY,
+        as_printed=True,
     ),
     Check(
         "ghz-best-time",
@@ -113,31 +131,36 @@ CHECKS = [
         grid(n=[100], x=[0.43]),
         lambda n, x: analytic.ghz_optimum(n, analytic.spatial_function(n, x)).time,
         lambda n, x: _searched_optimum(n, x)[0],
-        1e-6,  # a search locates a minimum to the square root of rounding
+        SEARCH,
         printed=Printed(
-            lambda n, x: math.sqrt(1 + _W / 2) / (2 * math.sqrt(_paper_f(n, x))),
+            partial(_best_time, sign=1, weight=1 / 2),
             r"\frac{\sqrt{1+W(e^{-1/2}/4)/2}}{2\sqrt{F_N}}",
             r"\frac{\sqrt{1+2W(-e^{-1/2}/4)}}{2\sqrt{F_N}}",
+            parts={
+                "the argument of W": partial(_best_time, sign=1),
+                "the weight of W": partial(_best_time, weight=1 / 2),
+            },
         ),
         equations=("A2",),
     ),
     Check(
         "ghz-best-time-text",
-        "The time 1 / (2 sqrt F) in the main text is the standard estimator's best; the ratio estimator's is 21% less.",
+        f"The main text rounds the factor in the printed Eq. A2 to 1. The corrected factor is {2 * _UNIT.time:.4f}.",
         grid(n=[100], x=[0.43]),
         lambda n, x: analytic.ghz_optimum(n, analytic.spatial_function(n, x)).time,
         lambda n, x: _searched_optimum(n, x)[0],
-        1e-6,
+        SEARCH,
         printed=Printed(
             lambda n, x: 1 / (2 * math.sqrt(_paper_f(n, x))),
             r"\frac{1}{2\sqrt{F_N}}",
-            r"\frac{0.7935}{2\sqrt{F_N}}",
+            r"\frac{\sqrt{1+2W(-e^{-1/2}/4)}}{2\sqrt{F_N}}",
         ),
         equations=("above 24",),
+        inherited_from="ghz-best-time",
     ),
     Check(
         "ghz-prefactor",
-        "The prefactor of the least GHZ uncertainty is 1.4808, half the printed 2.96.",
+        f"The prefactor of the least GHZ uncertainty is {_PREFACTOR:.4f}, half the printed 2.96.",
         grid(n=[100], x=[0.43]),
         lambda n, x: analytic.ghz_optimum(n, analytic.spatial_function(n, x), total_time=2).uncertainty,
         lambda n, x: _searched_optimum(n, x)[1],
@@ -154,24 +177,24 @@ CHECKS = [
         [{"n": n, "x": analytic.lambert_spacing(n)} for n in (100, 10**4, 10**5)],
         analytic.spatial_function_large_n,
         exact_spatial_function,
-        0.1,
-        order=Order(2, "x", 0.2),
+        order=Limit(2, "x", 0.2),
         printed=Printed(
-            _printed_a9,
+            partial(_a9, bulk=8, curvature=1),
             r"\frac{1}{6}\left[8Nv^4e^{-2v}+\frac{2v^2}{\pi^2}\right],\quad v=\pi/x_0",
             r"\frac{\kappa_0^2}{6}\left[16Nv^4e^{-2v}+\frac{2v^2}{\pi^2}\right]",
+            parts={"the factor of N": partial(_a9, bulk=8), "kappa_0^2": partial(_a9, curvature=1)},
         ),
         equations=("A9", "Fig. 6"),
     ),
     Check(
         "stationary-spacing",
-        "The first part of Eq. A10 locates the least F_N. It follows from the corrected Eq. A9.",
+        "The first part of Eq. A10 locates the least F_N.",
         grid(n=[100, 10**15, 10**25]),
         stationary_spacing,
-        lambda n: _valley(n)[0],
-        0.01,
-        order=Order(5, "n", 0.3, analytic.lambert_spacing, "x"),
+        lambda n: _least_over_spacing(n)[0],
+        order=Limit(5, "n", 0.3, analytic.lambert_spacing, "x"),
         equations=("A10",),
+        as_printed=True,
     ),
     Check(
         "stationary-sign",
@@ -179,7 +202,6 @@ CHECKS = [
         grid(n=_HUGE),
         lambda n: _simplified_condition(n, 1),
         lambda n: 1.0,
-        0.25,
         order=_in_log(-1, 0.2),
         printed=Printed(
             lambda n: _simplified_condition(n, -1),
@@ -193,10 +215,10 @@ CHECKS = [
         "The Lambert W solution gives the best spacing at large N.",
         grid(n=_HUGE),
         analytic.lambert_spacing,
-        lambda n: _valley(n)[0],
-        0.02,
+        lambda n: _least_over_spacing(n)[0],
         order=_in_log(-2, 0.3),
         equations=("A11",),
+        as_printed=True,
     ),
     Check(
         "lambert-series",
@@ -204,8 +226,7 @@ CHECKS = [
         grid(log=[30.0, 300.0, 600.0]),
         lambda log: _lambert_series(log, True),
         lambda log: lambertw(-math.exp(-log), -1).real + log + math.log(log),
-        0.1,
-        order=Order(1, "log", 0.2, lambda log: (math.log(log) - 2) / log, "(L2 - 2) / L1"),
+        order=Limit(1, "log", 0.2, lambda log: (math.log(log) - 2) / log, "(L2 - 2) / L1"),
         printed=Printed(
             lambda log: _lambert_series(log, False), r"L_1-L_2+\frac{L_1}{L_2}", r"L_1-L_2+\frac{L_2}{L_1}"
         ),
@@ -216,8 +237,7 @@ CHECKS = [
         "The asymptotic spacing needs a factor 1/3. The OAT lattice shares it.",
         grid(n=_HUGE),
         analytic.asymptotic_spacing,
-        lambda n: _valley(n)[0],
-        0.06,
+        lambda n: _least_over_spacing(n)[0],
         order=NEXT_LAMBERT_TERM,
         printed=Printed(
             lambda n: 2 * math.pi / ((log := _lambert_logarithm(n)) + math.log(log)),
@@ -228,43 +248,54 @@ CHECKS = [
     ),
     Check(
         "least-spatial-function",
-        "In the least F_N the logarithm in the denominator is cubed, and there is a factor kappa_0^2.",
+        "In the least F_N the logarithm in the denominator is cubed. It also lacks kappa_0^2, as Eq. A9 does.",
         grid(n=_HUGE),
         analytic.least_spatial_function,
         _at_asymptotic_spacing,
-        0.04,
         order=_EDGE_TERM,
         printed=Printed(
-            _printed_a13,
+            partial(_a13, power=1, curvature=1),
             r"\frac{M^2}{6\pi^2}\left[\frac{M^2}{l}+\frac{1}{2}\right],\quad l=\log(27\pi^2N),\ M=\log(\pi^2N)+3\log l",
             r"\frac{\kappa_0^2M^2}{6\pi^2}\left[\frac{M^2}{l^3}+\frac{1}{2}\right]",
+            parts={
+                "the power of the logarithm": partial(_a13, power=1),
+                "kappa_0^2": partial(_a13, curvature=1),
+            },
         ),
         equations=("A13",),
     ),
     Check(
         "ghz-least-uncertainty",
-        "With the corrected prefactor and F_N, Eq. A14 gives N times the least uncertainty.",
+        "Eq. A14 repeats the prefactor 2.96. With the corrected one it gives the least uncertainty.",
         grid(n=_HUGE),
         lambda n: n * analytic.ghz_optimum(n, analytic.least_spatial_function(n), total_time=2).uncertainty,
         lambda n: _least_uncertainty(_at_asymptotic_spacing(n)),
-        0.01,
         order=_EDGE_TERM,
-        printed=Printed(lambda n: 2.96 * _printed_a13(n) ** 0.25, r"2.96\,F_N^{1/4}", r"1.4808\,F_N^{1/4}"),
+        printed=Printed(
+            lambda n: 2.96 * (_a13(n) / 2) ** 0.25, r"2.96\,F_N^{1/4}", f"{_PREFACTOR:.4f}" r"\,F_N^{1/4}"
+        ),
         equations=("A14",),
+        inherited_from="ghz-prefactor",
     ),
     Check(
         "ghz-asymptote",
-        "The scaling sqrt(log N) / N holds. Its constant is smaller, and is approached very slowly.",
-        grid(n=_HUGE),
+        "The scaling sqrt(log N) / N holds. Eq. 24 repeats the prefactor 2.96, "
+        "and takes the constant in F_N = O(log^2 N) as 1.",
+        grid(n=[*_HUGE, 10**200]),
         lambda n: n * analytic.ghz_lattice_asymptote(n, total_time=2).uncertainty,
-        lambda n: _least_uncertainty(_valley(n)[1]),
-        0.3,
-        order=Order(1, "n", 0.2, lambda n: math.log(math.log(n)) / math.log(n), "log log N / log N"),
+        lambda n: _least_uncertainty(_least_over_spacing(n)[1]),
+        order=Limit(1, "n", 0.2, _next_in_asymptote, "log log N / log N"),
         printed=Printed(
-            lambda n: 2.96 * math.sqrt(math.log(n)),
+            partial(_asymptote, prefactor=2.96, constant=1),
             r"2.96\,\frac{\sqrt{\log N}}{N\sqrt{T}}",
-            r"1.4808\left(\frac{\kappa_0^2}{24\pi^2}\right)^{1/4}\frac{\sqrt{\log N}}{N\sqrt{T}}",
+            f"{_PREFACTOR:.4f}"
+            r"\left(\frac{\kappa_0^2}{24\pi^2}\right)^{1/4}\frac{\sqrt{\log N}}{N\sqrt{T}}",
+            parts={
+                "the prefactor": partial(_asymptote, prefactor=2.96),
+                "the constant in F_N": partial(_asymptote, constant=1),
+            },
         ),
         equations=("24",),
+        inherited_from="ghz-prefactor",
     ),
 ]

@@ -1,27 +1,29 @@
 """Eqs. 25 and A15-A25: the OAT lattice at short times."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ramseykit import analytic, exact
-from ramseykit.checks.check import Check, Order, Printed, grid
+from ramseykit.checks.check import SEARCH, Check, Headline, Limit, Printed, grid
 from ramseykit.checks.examples import classical_oat, collective, least, on_lattice, paper_oat
 from ramseykit.checks.paper.estimators import DECAY
 from ramseykit.checks.paper.ghz_lattice import NEXT_LAMBERT_TERM
 from ramseykit.design import Optimum, optimize
 from ramseykit.metrology import uncertainty
+from ramseykit.model.states import OAT
 from ramseykit.support.arrays import Array
 
 _SIZES = [10**3, 10**4, 10**5]
-_THIRD = Order(-1 / 3, "n")
+_THIRD = Limit(-1 / 3, "n")
 _PHASE = 0.3
 
 
 def _short_time_moments(t: float) -> list[float]:
     """Eqs. A15-A17 for 30 qubits, with the state's exact Q_0, C_1 and C_2."""
     n, j, kappa = 30, np.arange(1, 30), 3 * t**2
-    q, c1, c2 = _correlators(n)
+    q, c1, c2 = _correlators(paper_oat(n))
     plus, minus = (
         np.sum((n - j) * np.exp(2 * sign * kappa * analytic.decay_profile(0.46 * j))) for sign in (1, -1)
     )
@@ -37,22 +39,28 @@ def _exact_moments(t: float) -> list[float]:
     return [m.jx, m.jy, m.var_x + m.jx**2, m.var_y + m.jy**2]
 
 
-def _correlators(n: int, method: str = "exact") -> tuple[float, float, float]:
+def _correlators(state: OAT, method: str = "exact") -> tuple[float, float, float]:
     """Q_0, C_1 and C_2, from the moments at t = 0."""
-    sensor = collective(paper_oat(n))
+    n, sensor = state.n, collective(state)
     m = exact.moments(sensor, 0.0) if method == "exact" else analytic.moments(sensor, 0.0, method=method)
     xx = m.var_x + m.jx**2
     return m.jx, (xx + m.var_y - n / 2) / (n * (n - 1)), (xx - m.var_y) / (n * (n - 1))
 
 
-def _printed_c1(n: int) -> float:
-    theta, beta = analytic.oat_angles(n)
-    width = math.exp(-n * theta**2 / 2)
-    return (
-        2 * math.cos(beta) ** 2
-        - (1 + width) * math.sin(beta) ** 2
-        - 2 * width * math.sin(2 * beta) * math.sin(theta / 2)
-    ) / 8
+def _twisted(n: int) -> OAT:
+    """N theta^2 and beta stay fixed, so that the last term of C_1 stands above the error of the formula.
+
+    At the angles of Eq. 15 its exponent matters only as much as that error does.
+    """
+    return OAT(n, 2 / math.sqrt(n), 0.9)
+
+
+def _c1(n: int, sign: int = 1, divisor: int = 8) -> float:
+    """Eq. A19. The defaults here and below are the corrected values."""
+    theta, beta = _twisted(n).theta, _twisted(n).beta
+    second = (1 + math.exp(-n * theta**2 / 2)) * math.sin(beta) ** 2
+    last = 2 * math.exp(-n * theta**2 / divisor) * math.sin(2 * beta) * math.sin(theta / 2)
+    return (2 * math.cos(beta) ** 2 + sign * second - last) / 8
 
 
 def _taylor(n: int, x: float) -> Array:
@@ -66,14 +74,27 @@ def _taylor(n: int, x: float) -> Array:
     )
 
 
-def _near_valley(n: int) -> float:
-    return analytic.asymptotic_spacing(n)
-
-
-def _printed_a4(n: int, x: float) -> float:
+def _a4(n: int, x: float, sign: int) -> float:
+    """a_4 with that sign of N / 90, and with its first term in our normalisation."""
     v, root = math.pi / x, (n / 3) ** (1 / 3)
-    waves = math.exp(-2 * v) * v**6 * ((root**2 - root) / 30 + n / 90)
-    return float(120 * ((root - root**2) / 16 - 1 / (480 * x**2) + waves) + n * 36 / 2)
+    waves = math.exp(-2 * v) * v**6 * ((root**2 - root) / 30 + sign * n / 90)
+    return float(120 * ((root - root**2) / 16 - 1 / (480 * x**2) + waves) + n * 36 / 8)
+
+
+def _leading(n: int, printed: tuple[int, ...]) -> list[float]:
+    """The leading a_0, a_2 and a_4 for s = 3, with the powers of 2 as printed at the places named."""
+    powers = [(7 / 3, 5 / 3, 2)[k] if k in printed else (3, 2, 3)[k] for k in range(3)]
+    sizes = 3 ** (2 / 3) * n ** (1 / 3), 3 ** (1 / 3) * 6 * n ** (2 / 3), 36 * n
+    return [size / 2**power for size, power in zip(sizes, powers, strict=True)]
+
+
+def _spacing(n: int, power: int = -1, sign: int = 1) -> float:
+    log = math.log(3 * math.pi ** (2 / 3) * n ** (1 / 3))
+    return float(2 * math.pi / 3 * (log + sign * math.log(log)) ** power)
+
+
+def _fifth_prefactor(n: int, constant: float = 8 / 3, power: float = 1 / 4) -> float:
+    return float(math.sqrt(constant) * math.gamma(6) ** power)
 
 
 def _searched(n: int, x: float) -> tuple[float, float]:
@@ -90,14 +111,17 @@ def _printed_optimum(n: int, x: float) -> tuple[float, float]:
 
 
 def _best_in_time(n: int, s: float = 3.0) -> Optimum:
-    """At a spacing inside the valley, which is flat to leading order."""
-    return optimize(classical_oat(n, 0.8 * _near_valley(n) * (4 / (s + 1)) ** 0.3, s), "time", total_time=2)
+    """At a spacing near the best one. To leading order the uncertainty does not depend on it."""
+    return optimize(
+        classical_oat(n, 0.8 * analytic.asymptotic_spacing(n) * (4 / (s + 1)) ** 0.3, s), "time", total_time=2
+    )
 
 
 def _best_spacing(n: int) -> float:
     return least(lambda x: analytic.oat_quartic(n, x).a2, 0.1, 0.6)[0]
 
 
+TOPIC = "The squeezed lattice"
 CHECKS = [
     Check(
         "oat-short-time-moments",
@@ -105,19 +129,18 @@ CHECKS = [
         grid(t=[0.001, 0.002, 0.1]),
         _short_time_moments,
         _exact_moments,
-        0.02,
-        order=Order(3, "t"),
+        order=Limit(3, "t"),
         equations=("A15", "A16", "A17"),
         convention=DECAY,
+        as_printed=True,
     ),
     Check(
         "oat-mean-spin",
         "The exponent of Q_0 is negative.",
         grid(n=_SIZES),
-        lambda n: _correlators(n, "large-n")[0],
-        lambda n: _correlators(n)[0],
-        1e-3,
-        order=Order(-4 / 3, "n"),
+        lambda n: _correlators(paper_oat(n), "large-n")[0],
+        lambda n: _correlators(paper_oat(n))[0],
+        order=Limit(-4 / 3, "n"),
         printed=Printed(
             lambda n: n / 2 * math.exp(n * paper_oat(n).theta ** 2 / 8),
             r"\frac{N}{2}e^{N\theta^2/8}",
@@ -129,65 +152,84 @@ CHECKS = [
         "oat-c1",
         "In C_1 the second term is added, and the last decays with N theta^2 / 8.",
         grid(n=_SIZES),
-        lambda n: _correlators(n, "large-n")[1],
-        lambda n: _correlators(n)[1],
-        1e-3,
-        order=Order(-4 / 3, "n"),
+        lambda n: _correlators(_twisted(n), "large-n")[1],
+        lambda n: _correlators(_twisted(n))[1],
+        order=Limit(-1, "n"),
         printed=Printed(
-            _printed_c1,
-            r""
+            partial(_c1, sign=-1, divisor=2),
             r"\frac{1}{8}\left[2\cos^2\beta-(1+e^{-N\theta^2/2})\sin^2\beta-2e^{-N\theta^2/2}\sin2\beta\,\sin\frac{\theta}{2}\right]",
-            r""
             r"\frac{1}{8}\left[2\cos^2\beta+(1+e^{-N\theta^2/2})\sin^2\beta-2e^{-N\theta^2/8}\sin2\beta\,\sin\frac{\theta}{2}\right]",
+            parts={"the sign": partial(_c1, sign=-1), "the exponent": partial(_c1, divisor=2)},
         ),
         equations=("A19",),
+        revision=2,
     ),
     Check(
         "oat-c2",
         "C_2 holds at large N.",
         grid(n=_SIZES),
-        lambda n: _correlators(n, "large-n")[2],
-        lambda n: _correlators(n)[2],
-        1e-3,
-        order=Order(-4 / 3, "n"),
+        lambda n: _correlators(paper_oat(n), "large-n")[2],
+        lambda n: _correlators(paper_oat(n))[2],
+        order=Limit(-4 / 3, "n"),
         equations=("A20",),
+        as_printed=True,
     ),
     Check(
         "oat-quartic",
         "With the corrected a_4, the quartic gives the uncertainty near its minimum, under classical noise.",
         grid(n=_SIZES),
-        lambda n: analytic.oat_quartic(n, _near_valley(n)).uncertainty(
+        lambda n: analytic.oat_quartic(n, analytic.asymptotic_spacing(n)).uncertainty(
             analytic.oat_lattice_asymptote(n).time
         ),
-        lambda n: uncertainty(classical_oat(n, _near_valley(n)), analytic.oat_lattice_asymptote(n).time),
-        0.15,
+        lambda n: uncertainty(
+            classical_oat(n, analytic.asymptotic_spacing(n)), analytic.oat_lattice_asymptote(n).time
+        ),
         order=_THIRD,
         equations=("A22",),
+        headline=Headline(
+            "quartic, Eq. A22", "exact uncertainty", "OAT, classical noise", {"n": 10**6}, "N = 1,000,000"
+        ),
     ),
     Check(
         "oat-a0-a2",
         "a_0 and a_2 are Taylor coefficients of Var Jy over the squared one-qubit coherence.",
         grid(n=_SIZES),
-        lambda n: [(q := analytic.oat_quartic(n, _near_valley(n))).a0, q.a2],
-        lambda n: _taylor(n, _near_valley(n))[:2],
-        0.02,
-        order=Order(-2 / 3, "n"),
+        lambda n: [(q := analytic.oat_quartic(n, analytic.asymptotic_spacing(n))).a0, q.a2],
+        lambda n: _taylor(n, analytic.asymptotic_spacing(n))[:2],
+        order=Limit(-2 / 3, "n"),
         equations=("below A22",),
+        as_printed=True,
     ),
     Check(
         "oat-a4",
-        "a_4 has N Gamma^2 / 8, and its last term is -N / 90.",
-        grid(n=_SIZES),
-        lambda n: analytic.oat_quartic(n, _near_valley(n)).a4,
-        lambda n: _taylor(n, _near_valley(n))[2],
-        0.002,
-        order=Order(-1, "n"),
+        "The last term of a_4 is -N / 90.",
+        grid(n=_SIZES, x=[0.4]),
+        lambda n, x: analytic.oat_quartic(n, x).a4,
+        lambda n, x: _taylor(n, x)[2],
+        order=Limit(-1, "n"),
         printed=Printed(
-            lambda n: _printed_a4(n, _near_valley(n)),
-            r"\frac{N}{2}\Gamma(s+1)^2+\ldots+\Gamma(s+3)\,v^6e^{-2v}\left(\ldots+\frac{N}{90}\right)",
-            r"\frac{N}{8}\Gamma(s+1)^2+\ldots+\Gamma(s+3)\,v^6e^{-2v}\left(\ldots-\frac{N}{90}\right)",
+            partial(_a4, sign=1),
+            r"\ldots+\Gamma(s+3)\,v^6e^{-2v}\left(\ldots+\frac{N}{90}\right)",
+            r"\ldots+\Gamma(s+3)\,v^6e^{-2v}\left(\ldots-\frac{N}{90}\right)",
         ),
         equations=("below A22",),
+        revision=2,
+    ),
+    Check(
+        "oat-a4-normalisation",
+        "The leading term of a_4 is four times ours.",
+        grid(n=_SIZES),
+        lambda n: n * (math.gamma(4) / 2) ** 2 / 2,
+        lambda n: _taylor(n, analytic.asymptotic_spacing(n))[2],
+        order=_THIRD,
+        printed=Printed(
+            lambda n: n * math.gamma(4) ** 2 / 2,
+            r"\frac{N}{2}\Gamma(s+1)^2",
+            r"\frac{N}{2}\left[\frac{\Gamma(s+1)}{2}\right]^2",
+        ),
+        equations=("below A22",),
+        convention="It holds where one qubit's coherence is exp(-kappa), as in Eqs. A15-A17. "
+        "The other terms of a_2 and a_4 take exp(-kappa / 2), as we do.",
     ),
     Check(
         "oat-best-time",
@@ -195,7 +237,7 @@ CHECKS = [
         grid(n=[10**6], x=[0.3]),
         lambda n, x: analytic.oat_quartic(n, x).optimum().time,
         lambda n, x: _searched(n, x)[0],
-        1e-6,  # a search locates a minimum to the square root of rounding
+        SEARCH,
         printed=Printed(
             lambda n, x: _printed_optimum(n, x)[0],
             r"\frac{\sqrt{\Delta}}{\sqrt{6}\,a_4}",
@@ -218,17 +260,20 @@ CHECKS = [
     ),
     Check(
         "oat-spacing",
-        "The spacing with the least a_2 is the corrected Eq. A12; the printed form is its reciprocal, "
-        "up to a constant.",
+        "The spacing with the least a_2 is the corrected Eq. A12. "
+        "The printed form multiplies by L - log L, where it should divide by L + log L.",
         grid(n=[100, 10**9, 10**12]),
         analytic.asymptotic_spacing,
         _best_spacing,
-        0.1,
         order=NEXT_LAMBERT_TERM,
         printed=Printed(
-            lambda n: -2 * math.pi / 3 * math.log(math.log(z := 3 * math.pi ** (2 / 3) * n ** (1 / 3)) / z),
-            r"-\frac{2\pi}{3}\log\frac{L}{e^L},\quad L=\log(3\pi^{2/3}N^{1/3})",
+            partial(_spacing, power=1, sign=-1),
+            r"-\frac{2\pi}{3}\log\frac{L}{e^L}=\frac{2\pi}{3}(L-\log L),\quad L=\log(3\pi^{2/3}N^{1/3})",
             r"\frac{2\pi}{3(L+\log L)}",
+            parts={
+                "the division": partial(_spacing, power=1),
+                "the sign of log L": partial(_spacing, sign=-1),
+            },
         ),
         equations=("below A24", "Fig. 7"),
     ),
@@ -237,17 +282,13 @@ CHECKS = [
         "The leading coefficients are those of the expansion below Eq. A22, with other powers of 2 than printed.",
         grid(n=_SIZES),
         lambda n: [(q := analytic.oat_leading_quartic(n)).a0, q.a2, q.a4],
-        lambda n: _taylor(n, _near_valley(n)),
-        0.5,
+        lambda n: _taylor(n, analytic.asymptotic_spacing(n)),
         order=_THIRD,
         printed=Printed(
-            lambda n: [
-                3 ** (2 / 3) / 2 ** (7 / 3) * n ** (1 / 3),
-                3 ** (1 / 3) / 2 ** (5 / 3) * 6 * n ** (2 / 3),
-                36 * n / 4,
-            ],
+            partial(_leading, printed=(0, 1, 2)),
             r"\frac{3^{2/3}N^{1/3}}{2^{7/3}},\ \frac{3^{1/3}\Gamma N^{2/3}}{2^{5/3}},\ \frac{\Gamma^2N}{4}",
             r"\frac{3^{2/3}N^{1/3}}{8},\ \frac{3^{1/3}\Gamma N^{2/3}}{4},\ \frac{\Gamma^2N}{8}",
+            parts={f"a_{2 * k}": partial(_leading, printed=(k,)) for k in range(3)},
         ),
         equations=("above A25",),
     ),
@@ -257,7 +298,6 @@ CHECKS = [
         grid(s=[2, 3, 4, 5], n=[10**3, 10**4]),
         lambda s, n: analytic.oat_lattice_asymptote(n, s, total_time=2).uncertainty,
         lambda s, n: _best_in_time(n, s).uncertainty,
-        0.1,
         order=_THIRD,
         printed=Printed(
             lambda s, n: math.gamma(s + 1) ** 0.25 * n**-0.75 / math.sqrt(3),
@@ -265,17 +305,24 @@ CHECKS = [
             r"\sqrt{\frac{8}{3T}}\,\Gamma(s+1)^{1/4}N^{-3/4}",
         ),
         equations=("25", "A25", "Fig. 4"),
+        headline=Headline("asymptote, Eq. 25", "exact optimum", "OAT, classical noise"),
     ),
     Check(
         "oat-fitted-prefactor",
-        "The prefactor grows with s like the fourth root of Gamma(s + 1), not in proportion to it; here s = 5.",
+        "The prefactor grows like the fourth root of Gamma(s + 1), shown here for s = 5. "
+        "Its constant repeats that of Eq. 25.",
         grid(n=[10**3, 10**4]),
-        lambda n: math.sqrt(8 / 3) * math.gamma(6) ** 0.25,
+        _fifth_prefactor,
         lambda n: _best_in_time(n, 5).uncertainty * n**0.75,
-        0.1,
         order=_THIRD,
         printed=Printed(
-            lambda n: math.gamma(6) / math.sqrt(3), r"\Gamma(s+1)/\sqrt{3}", r"\sqrt{8/3}\,\Gamma(s+1)^{1/4}"
+            partial(_fifth_prefactor, constant=1 / 3, power=1),
+            r"\Gamma(s+1)/\sqrt{3}",
+            r"\sqrt{8/3}\,\Gamma(s+1)^{1/4}",
+            parts={
+                "the constant": partial(_fifth_prefactor, constant=1 / 3),
+                "the power": partial(_fifth_prefactor, power=1),
+            },
         ),
         equations=("below 25",),
     ),
@@ -285,8 +332,8 @@ CHECKS = [
         grid(n=_SIZES),
         lambda n: analytic.oat_lattice_asymptote(n).time,
         lambda n: _best_in_time(n).time,
-        0.2,
         order=_THIRD,
         equations=("below A25",),
+        as_printed=True,
     ),
 ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from ramseykit.checks.check import Check, Order, grid
+from ramseykit.checks.check import Check, Limit, grid
 from ramseykit.checks.examples import (
     best_collective,
     best_lattice,
@@ -26,7 +26,7 @@ def local_exponent(least_uncertainty: Callable[[int], float], n: int) -> float:
 
 
 def _best(sensor: Sensor, s: float) -> float:
-    # With noise at zero frequency there is no valley, and the qubits are best kept far apart.
+    # With noise at zero frequency no spacing cancels it, and the qubits are best kept far apart.
     return best_lattice(sensor).uncertainty if s else optimize(sensor, "time", total_time=2).uncertainty
 
 
@@ -44,9 +44,9 @@ def _scaling(
     sizes: list[int],
     expected: Callable[[int], float],
     measured: Callable[[int], float],
-    tolerance: float,
-    order: Order,
+    order: Limit,
     figure: str,
+    as_printed: bool,
     full: bool = False,
 ) -> Check:
     return Check(
@@ -55,10 +55,10 @@ def _scaling(
         grid(n=sizes),
         expected,
         measured,
-        tolerance,
         order=order,
         equations=(figure,),
         full=full,
+        as_printed=as_printed,
     )
 
 
@@ -67,8 +67,9 @@ def _with_logarithm(power: float) -> Callable[[int], float]:
 
 
 # The slope of the correction log log N / log N to the least uncertainty.
-_IN_LOG = Order(1, "n", 0.2, lambda n: math.log(math.log(n)) / math.log(n) ** 2, "log log N / log^2 N")
+_IN_LOG = Limit(1, "n", 0.2, lambda n: math.log(math.log(n)) / math.log(n) ** 2, "log log N / log^2 N")
 
+TOPIC = "The scalings"
 CHECKS = [
     _scaling(
         "ghz-collective",
@@ -76,9 +77,9 @@ CHECKS = [
         [10, 100],
         lambda n: -1 / 2,
         lambda n: local_exponent(lambda size: best_collective(GHZ, size).uncertainty, n),
-        0.01,
-        Order(-2, "n"),
+        Limit(-2, "n"),
         "Fig. 3",
+        as_printed=True,
     ),
     _scaling(
         "css-collective",
@@ -86,9 +87,9 @@ CHECKS = [
         [100, 10**4],
         lambda n: -1 / 4,
         lambda n: local_exponent(lambda size: best_collective(CSS, size).uncertainty, n),
-        0.02,
-        Order(-1, "n"),
+        Limit(-1, "n"),
         "Fig. 3",
+        as_printed=True,
     ),
     _scaling(
         "oat-noiseless",
@@ -98,9 +99,9 @@ CHECKS = [
         lambda n: local_exponent(
             lambda size: uncertainty(Sensor(paper_oat(size), OhmicBath(0), Collective()), 1.0), n
         ),
-        0.03,
-        Order(-1 / 3, "n"),
+        Limit(-1 / 3, "n"),
         "below 7",
+        as_printed=True,
     ),
     _scaling(
         "ghz-s0",
@@ -108,9 +109,9 @@ CHECKS = [
         [100, 1000],
         lambda n: -3 / 4,
         lambda n: _ghz(n, 0),
-        0.01,
-        Order(-1, "n"),
+        Limit(-1, "n"),
         "Fig. 5",
+        as_printed=False,
     ),
     _scaling(
         "ghz-s1",
@@ -118,9 +119,9 @@ CHECKS = [
         [100, 1000, 10**4],
         _with_logarithm(3 / 4),
         lambda n: _ghz(n, 1),
-        0.1,
-        Order(-2, "n", 0.2, math.log, "log N"),
+        Limit(-2, "n", 0.2, math.log, "log N"),
         "Fig. 5",
+        as_printed=False,
     ),
     *(
         _scaling(
@@ -129,9 +130,9 @@ CHECKS = [
             [100, 1000],
             _with_logarithm(1 / 2),
             partial(_ghz, s=s),
-            0.1,
             _IN_LOG,
             "Fig. 5",
+            as_printed=True,
         )
         for s in (2, 3, 4, 5)
     ),
@@ -141,21 +142,22 @@ CHECKS = [
         [1000, 10**4],
         lambda n: -2 / 3,
         lambda n: _oat(n, 0),
-        0.05,
-        Order(-1 / 3, "n"),
+        Limit(-1 / 3, "n"),
         "Fig. 5",
+        as_printed=False,
     ),
     *(
         _scaling(
             f"oat-s{s}",
-            f"For s = {s} and classical noise, OAT on a lattice scales as N^(-3/4).",
+            f"For s = {s} and classical noise, OAT on a lattice scales as N^(-3/4)."
+            + " The loss that the paper reports in Fig. 5 fades at large N." * (s == 1),
             [1000, 10**4],
             lambda n: -3 / 4,
             partial(_oat, s=s),
-            0.05,
-            Order(-1 / 3, "n"),
+            Limit(-1 / 3, "n"),
             "Fig. 5",
-            s != 3,
+            as_printed=s > 1,
+            full=s != 3,
         )
         for s in (1, 2, 3, 4, 5)
     ),

@@ -1,9 +1,10 @@
 """Eqs. 22, 23 and A3-A8: the spatial correlations, and their lattice sums in polygamma functions."""
 
 import math
+from functools import partial
 
 from ramseykit import analytic
-from ramseykit.checks.check import Check, Order, Printed, grid
+from ramseykit.checks.check import Check, Limit, Printed, grid
 from ramseykit.checks.examples import on_lattice
 from ramseykit.model.states import CSS, GHZ
 from ramseykit.support.precision import Precise, mp
@@ -38,10 +39,13 @@ def _psi(order: int, shift: int, x: float, sign: int = 1) -> Precise:
     return mp.psi(order, shift + sign * 1j / mp.mpf(x))
 
 
-def _printed_sum(n: int, x: float) -> float:
-    first, last = _psi(2, 1, x), _psi(2, n, x)
-    total = 3 * x * (first - last).real - 2 * _psi(3, 1, x).imag + x * n * first.real
-    return float(n / (6 * x**5) * (total + _psi(3, n, x).imag + x * n * _psi(3, n, x).real))
+def _lattice_sum(
+    n: int, x: float, prefactor: float = 1 / 3, weight: int = 1, order: int = 3, sign: int = -1
+) -> float:
+    """Eq. A8 term by term. The defaults are the corrected values."""
+    total = 3 * x * (_psi(2, 1, x) - _psi(2, n, x)).real - weight * _psi(3, 1, x).imag
+    total += x * n * _psi(order, 1, x).real + _psi(3, n, x).imag + sign * x * n * _psi(3, n, x).real
+    return float(prefactor / x**5 * total)
 
 
 def _cot_derivative(m: int, at: Precise) -> Precise:
@@ -59,6 +63,7 @@ def _hyperbolic(x: float) -> float:
 
 _Z = mp.mpc(0.3, 0.8)
 
+TOPIC = "Lattice sums"
 CHECKS = [
     Check(
         "short-time-coefficients",
@@ -71,13 +76,13 @@ CHECKS = [
         lambda s, t: [
             getattr(on_lattice(CSS(2), 0.2, s).coefficients(t), name)[0, 1] for name in ("kappa", "xi")
         ],
-        0.01,
-        order=Order(2, "t"),
+        order=Limit(2, "t"),
         equations=("22", "23"),
+        as_printed=True,
     ),
     Check(
         "spatial-profiles",
-        "The library's delta_1 and delta_2 are those Chebyshev forms, which turn negative with distance.",
+        "The library's delta_1 and delta_2 are the Chebyshev forms of Eqs. 22 and 23.",
         grid(s=[2, 3], x=[0.2, 0.9, 7.0]),
         lambda s, x: [analytic.decay_profile(x, s), analytic.phase_profile(x, s)],
         lambda s, x: [_chebyshev(s + 1, x), _chebyshev(s + 2, x)],
@@ -90,14 +95,16 @@ CHECKS = [
         analytic.spatial_function,
         exact_spatial_function,
         equations=("A3",),
+        as_printed=True,
     ),
     Check(
         "spatial-function-rational",
-        "For s = 3 its terms are the rational functions of Eq. A4.",
+        "For s = 3 the terms of F_N are the rational functions of Eq. A4.",
         _POINTS,
         lambda n, x: float(6 * (n + 2 * mp.fsum((n - j) * _term(j, x) for j in range(1, n)))),
         exact_spatial_function,
         equations=("A4",),
+        as_printed=True,
     ),
     Check(
         "polygamma-series",
@@ -106,6 +113,7 @@ CHECKS = [
         lambda x: float(_psi(3, 1, x).real),
         lambda x: 6 * x**4 * _tail(1, x),
         equations=("A5",),
+        as_printed=True,
     ),
     Check(
         "polygamma-tail",
@@ -135,16 +143,30 @@ CHECKS = [
     ),
     Check(
         "polygamma-sum",
-        "The closed form of the lattice sum S_N needs other coefficients.",
+        "The closed form of the lattice sum S_N needs another prefactor, and a change in three of its terms.",
         _POINTS,
-        lambda n, x: analytic.spatial_function_polygamma(n, x) / 6 - n,
+        _lattice_sum,
         lambda n, x: exact_spatial_function(n, x) / 6 - n,
         printed=Printed(
-            _printed_sum,
+            lambda n, x: _lattice_sum(n, x, n / 6, 2, 2, 1),
             r"\frac{N}{6x_0^5}\left[3x_0\mathrm{Re}D_2-2\,\mathrm{Im}\psi^{(3)}_1+x_0N\,\mathrm{Re}\psi^{(2)}_1"
             r"+\mathrm{Im}\psi^{(3)}_N+x_0N\,\mathrm{Re}\psi^{(3)}_N\right]",
             r"\frac{1}{3x_0^5}\left[Nx_0\,\mathrm{Re}D_3-\mathrm{Im}D_3+3x_0\,\mathrm{Re}D_2\right]",
+            parts={
+                "the prefactor": lambda n, x: _lattice_sum(n, x, n / 6),
+                "the weight of the third term": partial(_lattice_sum, weight=2),
+                "the order of the fourth": partial(_lattice_sum, order=2),
+                "the sign of the last": partial(_lattice_sum, sign=1),
+            },
         ),
+        equations=("A8",),
+    ),
+    Check(
+        "spatial-function-closed-form",
+        "With the corrected Eq. A8, the library's closed form of F_N is the curvature of the exact GHZ decay.",
+        _POINTS,
+        analytic.spatial_function_polygamma,
+        exact_spatial_function,
         equations=("A8",),
     ),
     Check(
@@ -169,6 +191,7 @@ CHECKS = [
         lambda m: complex(mp.psi(m, _Z) - (-1) ** m * mp.psi(m, 1 - _Z)),
         measure="largest",
         equations=("below A8",),
+        as_printed=True,
     ),
     Check(
         "polygamma-combined",
