@@ -36,16 +36,6 @@ def _undoing_turn(n: int) -> float:
     return float(-math.gamma(5) / 6 * t**3 * pairs / n)
 
 
-def _uneven_shear(n: int) -> float:
-    """What no rotation undoes, up to a constant: each partner adds xi^2 to the variance of a qubit's phase.
-
-    That is N t^6 sum_j delta_2(j x)^2 beside a Var Jy of order N^(1/3), with t^6 of order 1 / N.
-    The sum grows like 1 / x, and so like log N.
-    """
-    profile = analytic.phase_profile(analytic.asymptotic_spacing(n) * np.arange(1.0, min(n, 1000)))
-    return float(np.sum(profile**2) * n ** (-1 / 3))
-
-
 def _best_turn(n: int, xi: float) -> float:
     """The change of beta with the least exact Var Jy, which is a parabola over such small angles."""
     step = n**-0.5
@@ -105,7 +95,9 @@ CHECKS = [
         grid(n=[10**4, 10**5, 10**6]),
         lambda n: uncertainty(*_design(n), total_time=2, method="classical"),
         lambda n: _as_designed(n, _undoing_turn(n)),
-        order=Limit(1, "n", through=_uneven_shear, label="log N / N^(1/3)"),
+        # The shear follows the curved mean spin, N/2 - Jz^2 / N, and a rotation does not. That leaves
+        # S Jz^3 / N^2 in Jy, with S of order N^(-1/2), beside the Jz^3 / N^(7/3) that limits the squeezing.
+        order=Limit(-1 / 6, "n"),
         equations=_WHERE,
     ),
     Check(
