@@ -1,5 +1,7 @@
 import pytest
 
+from ramseykit import pytest_plugin
+
 AGREEMENT = """
 import ramseykit as rk
 from ramseykit.pytest_plugin import assert_agrees
@@ -64,3 +66,46 @@ def test_the_life_of_a_baseline(pytester, run):
     damaged = run()
     damaged.assert_outcomes(passed=1, failed=1)
     damaged.stdout.fnmatch_lines(["*is damaged*"])
+
+
+def test_a_dropped_call_fails_the_run_unless_the_test_was_cut_short(pytester):
+    def run(body, *flags):
+        pytester.makepyfile(
+            f"import pytest\ndef test_it(ramseykit_baseline):\n    ramseykit_baseline(1); {body}"
+        )
+        return pytester.runpytest("-p", "no:benchmark", "-p", "no:cacheprovider", "--assert=plain", *flags)
+
+    run("ramseykit_baseline(2)", "--ramseykit-update").assert_outcomes(passed=1)
+    run("pytest.skip()", "--ramseykit-update").assert_outcomes(skipped=1)
+    run("assert False", "--ramseykit-update").assert_outcomes(failed=1)
+    dropped = run("pass")
+    assert dropped.ret == 1
+    dropped.stdout.fnmatch_lines(["*'call 2'*no longer checks*"])
+
+
+def test_one_mistake_is_a_short_failure(pytester):
+    pytester.makepyfile(
+        AGREEMENT.partition("def ")[0] + "def test_it(): assert_agrees('cumulant', SENSOR, 1, 'Jx')"
+    )
+    result = pytester.runpytest_subprocess("-q", "-p", "no:benchmark", "-p", "no:hypothesispytest")
+    result.stdout.fnmatch_lines(["*ValueError: quantity must be one of*"])
+    assert len(result.outlines) < 20
+
+
+def test_a_run_that_does_not_use_it_loads_nothing_and_keeps_its_properties(pytester, run):
+    pytester.makepyfile("""
+import sys
+def test_plain(request, record_property):
+    record_property("ramseykit", "1.0")
+    request.node.user_properties.append("not a pair")
+    assert not {"numpy", "ramseykit.agreement"} & sys.modules.keys()
+""")
+    result = run()
+    assert result.ret == 0
+    result.stdout.no_fnmatch_line("*agreement and speed*")
+
+
+def test_the_hooks_use_nothing_that_pluggy_1_0_lacks():
+    options = [getattr(hook, "pytest_impl", {}) for hook in vars(pytest_plugin).values()]
+    assert any(each.get("hookwrapper") for each in options)
+    assert not any(each.get("wrapper") for each in options)

@@ -105,16 +105,15 @@ def error_budget(
 
 def _from_quartic(sensor: Sensor, t: float, total_time: float, estimator: str, leading: bool) -> float:
     bath, lattice = sensor.bath, sensor.geometry
-    speed = getattr(lattice, "speed", 1.0)
     if not (
         isinstance(sensor.state, OAT)
         and isinstance(bath, OhmicBath)
         and bath == OhmicBath(bath.alpha, bath.s if leading else 3, bath.cutoff)
         and isinstance(lattice, Lattice)
-        and lattice == Lattice(lattice.spacing)  # PLAIN
+        and (lattice.is_even, lattice.dimension, lattice.correlation) == (True, 1, None)
     ):
         raise ValueError(
-            "it is for an OAT state on an even lattice in a cold one-dimensional Ohmic bath"
+            "it is for an OAT state on an even lattice with no correlation=, in a cold one-dimensional Ohmic bath"
             + " with s = 3" * (not leading)
         )
     departures = {
@@ -129,7 +128,7 @@ def _from_quartic(sensor: Sensor, t: float, total_time: float, estimator: str, l
     if leading:
         quartic = analytic.oat_leading_quartic(sensor.n, bath.s, bath.alpha)
     else:
-        quartic = analytic.oat_quartic(sensor.n, lattice.spacing / speed * bath.cutoff, bath.alpha)
+        quartic = analytic.oat_quartic(sensor.n, lattice.spacing / lattice.speed * bath.cutoff, bath.alpha)
     return float(bath.cutoff * quartic.uncertainty(t * bath.cutoff, total_time * bath.cutoff))
 
 

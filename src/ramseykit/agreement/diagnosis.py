@@ -137,7 +137,7 @@ _OMISSIONS: dict[str, Change] = {
     "the signal taken as constant": _without_tone,
     "the readout error left out": _without_flips,
     "the bath's speed taken as 1": partial(_with_geometry, "speed", 1.0),
-    "the lattice's end gaps left out": partial(_with_geometry, "ends", None),
+    "the lattice's end gaps left out": partial(_with_geometry, "ends", ()),
 }
 
 

@@ -20,11 +20,13 @@ def total_spin(dims: list[int], axis: str) -> qutip.Qobj:
 
 
 def places_on_line(sensor: Sensor) -> Array:
-    """Each qubit's position in a one-dimensional bath."""
+    """Each qubit's position in a one-dimensional bath, as a transit time."""
     if sensor.geometry == Collective():
         return np.zeros(sensor.n)
     if sensor.geometry is None or (positions := sensor.geometry.line_positions(sensor.n)) is None:
-        raise ValueError(f"geometry must be collective or on a line, got {sensor.geometry!r}")
+        raise ValueError(
+            f"geometry must be collective, or a line in a one-dimensional bath, got {sensor.geometry!r}"
+        )
     return positions
 
 

@@ -143,6 +143,10 @@ def _object_parts(value: Any) -> list[Any]:
         return [value.fget]
     if isinstance(value, cached_property):
         return [value.func]
+    if isinstance(value, np.ufunc):
+        if value.__name__.endswith("(vectorized)"):
+            raise TypeError("numpy.frompyfunc hides its function")
+        return [value.__name__, value.types]
     if is_named(kind) and hasattr(value, "__wrapped__"):  # such as a cached or a vectorised function
         return [value.__wrapped__]
     if isinstance(value, _WITHOUT_DATA) or value is np.random.mtrand._rand or _is_output(value):
