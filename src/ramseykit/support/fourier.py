@@ -1,72 +1,119 @@
 """Fourier integrals of piecewise polynomials. Neither cost nor error grows with the frequency."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import factorial
 
-from ramseykit.support.arrays import Array
+from ramseykit.support.arrays import EPSILON, Array
 from ramseykit.support.panels import TO_LEGENDRE, WEIGHTS, Panels
+from ramseykit.support.waves import evenly_spaced, wave_sums
 
 _TERMS = 30
 _ORDERS = np.arange(_TERMS)
-_BY_PARTS_FROM = 10  # radians across half a panel
-_BLOCK = 2**17
+_TAYLOR = 1j ** _ORDERS[:26] / factorial(_ORDERS[:26])  # for w x < 2, where 2^26 / 26! is 2e-19
+BY_PARTS_FROM = 10  # radians across half a panel
+_NOISE = 16 * EPSILON  # of a Legendre coefficient, relative to the panel's largest value
+_SEAMLESS = _TERMS * _NOISE  # so a smaller step from one panel to the next is rounding
+_WORTH_A_ROW = 2**14  # panels times points, from which the saving on even steps beats a call's overhead
+_BLOCK = 2**18
 
 # Entry (k, m) is the m-th derivative of the k-th Legendre polynomial at +1.
 _AT_TOP = np.array([legendre.legval(1.0, legendre.legder(np.eye(_TERMS), m)) for m in range(_TERMS)]).T
 _AT_BOTTOM = _AT_TOP * (-1.0) ** np.add.outer(_ORDERS, _ORDERS)
 
 
-def fourier_integrals(panels: Panels, values: Array, x: Array) -> Array:
-    """The integral of f(w) exp(i w x) over all panels, for each channel f of `values` and each x >= 0."""
-    result = np.empty((len(values), len(x)), complex)
-    masses = values * WEIGHTS * panels.half[:, None]
-    result[:, x == 0] = masses.sum(axis=(1, 2))[:, None]
-    octaves = np.frexp(x)[1]
-    for octave in np.unique(octaves[x > 0]):
-        chosen, least = np.flatnonzero((octaves == octave) & (x > 0)), 2.0 ** (octave - 1.0)
-        fast = panels.half * least > _BY_PARTS_FROM
-        still = (panels.high * least < 1) & (len(chosen) > _TERMS)
-        slow = ~fast & ~still
-        result[:, chosen] = (
-            _by_parts(panels[fast], values[:, fast], x[chosen], least)
-            + _by_gauss(panels[slow].nodes.ravel(), masses[:, slow].reshape(len(values), -1), x[chosen])
-            + _by_taylor(panels[still].nodes.ravel() * least, masses[:, still], x[chosen] / least)
-        )
-    return result
+class FourierTransform:
+    """The integral of f(w) exp(i w x) over some panels, for each real channel f of `values`.
+
+    The x of one octave share a method for each panel: a Taylor series where the wave hardly turns,
+    integration by parts where it turns many times, and Gauss quadrature in between.
+    """
+
+    def __init__(self, panels: Panels, values: Array) -> None:
+        self._panels, self._values = panels, values
+        self._masses = values * (WEIGHTS * panels.half[:, None])
+        self._steps: dict[int, tuple[Array, Array]] = {}
+
+    def __call__(self, x: Array) -> Array:
+        """Shape (channels, *x.shape). It is quickest where x has even steps along its last axis."""
+        rows, length = x.reshape(-1, x.shape[-1]), x.shape[-1]
+        by_rows = length > 8 and length * len(self._panels.low) > _WORTH_A_ROW and evenly_spaced(rows[0, 1:])
+        parts = [self._at(row, by_rows) for row in (rows if by_rows else [x.ravel()])]
+        return np.concatenate(parts, axis=1).reshape(len(self._values), *x.shape)
+
+    def _at(self, x: Array, signs_apart: bool) -> Array:
+        result = np.empty((len(self._values), len(x)), complex)
+        result[:, x == 0] = self._masses.sum(axis=(1, 2))[:, None]
+        live = np.flatnonzero(x)
+        groups = (2 * np.frexp(x[live])[1] + (signs_apart & (x[live] < 0))).astype(np.int16)
+        order = np.argsort(groups, kind="stable")
+        starts = np.flatnonzero(np.diff(groups[order], prepend=np.int16(-9999)))
+        most = max(64, _BLOCK // (_TERMS * len(self._values)))
+        for group, members in zip(groups[order[starts]], np.split(live[order], starts[1:]), strict=False):
+            for start in range(0, len(members), most):
+                chosen = members[start : start + most]
+                result[:, chosen] = self._in_octave(int(group) // 2, np.abs(x[chosen]))
+        np.negative(result.imag, out=result.imag, where=x < 0)
+        return result
+
+    def _in_octave(self, octave: int, x: Array) -> Array:
+        panels, least, channels = self._panels, 2.0 ** (octave - 1), len(self._values)
+        fast = panels.half * least > BY_PARTS_FROM
+        still = (panels.high * least < 1) & (len(x) > _TERMS)
+        total = np.zeros((channels, len(x)), complex)
+        if (slow := ~fast & ~still).any():
+            total += wave_sums(panels.nodes[slow].ravel(), self._masses[:, slow].reshape(channels, -1), x)
+        if still.any():
+            powers = _powers(panels.nodes[still].ravel() * least, len(_TAYLOR))
+            moments = self._masses[:, still].reshape(channels, -1) @ powers.T
+            total += (moments * _TAYLOR) @ _powers(x / least, len(_TAYLOR))
+        if fast.any():
+            if octave not in self._steps:
+                self._steps[octave] = self._steps_of_derivatives(fast, least)
+            total += _by_parts(*self._steps[octave], x, least)
+        return total
+
+    @cached_property
+    def _ends(self) -> tuple[Array, Array, Array]:
+        """Each polynomial's size, and its derivatives at the top and the bottom of its panel."""
+        sizes = np.abs(self._values).max(axis=-1)
+        coefficients = self._values @ TO_LEGENDRE[:, :_TERMS]
+        real = np.abs(coefficients) > _NOISE * sizes[..., None]
+        coefficients *= np.logical_or.accumulate(real[..., ::-1], axis=-1)[..., ::-1]
+        return sizes, coefficients @ _AT_TOP, coefficients @ _AT_BOTTOM
+
+    def _steps_of_derivatives(self, fast: Array, least: float) -> tuple[Array, Array]:
+        """The edges at which anything steps, and the steps, with shape (derivatives, channels, edges)."""
+        sizes, tops, bottoms = (part[:, fast] for part in self._ends)
+        scales = _powers(1 / (self._panels.half[fast] * least), _TERMS).T
+        edges, place = np.unique([self._panels.low[fast], self._panels.high[fast]], return_inverse=True)
+        bottom, top = place.reshape(2, -1)
+        steps, beside = np.zeros((len(sizes), len(edges), _TERMS)), np.zeros((len(sizes), len(edges), 1))
+        steps[:, top] += tops * scales
+        steps[:, bottom] -= bottoms * scales
+        beside[:, top, 0] = sizes
+        beside[:, bottom, 0] = np.maximum(beside[:, bottom, 0], sizes)
+        kept = (np.abs(steps) > _SEAMLESS * beside).any(axis=(0, 2))
+        steps, beside = steps[:, kept], beside[:, kept]
+        terms = 1 + _ORDERS[(np.abs(steps) > EPSILON * beside).any(axis=(0, 1))].max(initial=0)
+        return edges[kept], np.ascontiguousarray(steps[..., :terms].transpose(2, 0, 1))
 
 
-def _blocks(x: Array, rows: int) -> list[Array]:
-    return np.array_split(x, min(len(x), 1 + len(x) * rows // _BLOCK))
-
-
-def _by_gauss(nodes: Array, masses: Array, x: Array) -> Array:
-    parts = [masses @ np.exp(1j * np.outer(nodes, block)) for block in _blocks(x, len(nodes))]
-    return np.concatenate(parts, axis=1)
-
-
-def _by_taylor(nodes: Array, masses: Array, x: Array) -> Array | float:
-    if not len(nodes):
-        return 0.0
-    moments = masses.reshape(len(masses), -1) @ np.vander(nodes, _TERMS, increasing=True)
-    return np.asarray(np.polynomial.polynomial.polyval(1j * x, (moments / factorial(_ORDERS)).T))
-
-
-def _by_parts(panels: Panels, values: Array, x: Array, least: float) -> Array | float:
+def _by_parts(edges: Array, steps: Array, x: Array, least: float) -> Array:
     """Integration by parts, which ends after finitely many steps on a polynomial."""
-    if not len(panels.low):
-        return 0.0
-    coefficients = values @ TO_LEGENDRE[:, :_TERMS]
-    scales = np.vander(1 / (panels.half * least), _TERMS, increasing=True)
-    edges, place = np.unique([panels.low, panels.high], return_inverse=True)
-    bottom, top = place.reshape(2, -1)
-    jumps = np.zeros((len(values), len(edges), _TERMS))
-    jumps[:, top] += coefficients @ _AT_TOP * scales
-    jumps[:, bottom] -= coefficients @ _AT_BOTTOM * scales
-    by_term = jumps.transpose(2, 0, 1).reshape(-1, len(edges))
-    parts = []
-    for block in _blocks(x, len(edges) + _TERMS):
-        waves = np.exp(1j * np.outer(edges, block))
-        terms = (by_term @ waves.view(float)).view(complex).reshape(_TERMS, len(values), -1)
-        parts.append(np.polynomial.polynomial.polyval(1j * least / block, terms, tensor=False) / (1j * block))
-    return np.concatenate(parts, axis=1)
+    terms, channels, _ = steps.shape
+    sums = wave_sums(edges, steps.reshape(terms * channels, len(edges)), x).reshape(terms, channels, len(x))
+    total, ratio = sums[-1], 1j * least / x
+    for term in sums[-2::-1]:
+        total *= ratio
+        total += term
+    return np.asarray(total / (1j * x))
+
+
+def _powers(x: Array, count: int) -> Array:
+    """x^k for k below `count`, along a new first axis."""
+    powers = np.empty((count, len(x)))
+    powers[0], powers[1:] = 1, x
+    return np.multiply.accumulate(powers, out=powers)

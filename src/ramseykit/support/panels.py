@@ -1,8 +1,8 @@
 """Functions of one variable as piecewise polynomials, refined until they are resolved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -38,12 +38,19 @@ class Panels:
         with np.errstate(invalid="ignore", over="ignore"):
             return cls(low, high, values, np.abs(values @ predict - found).max(axis=-1))
 
-    @property
+    @classmethod
+    def joined(cls, parts: Sequence["Panels"]) -> "Panels":
+        """All the panels of `parts`, in order."""
+        low, high = np.concatenate([[part.low, part.high] for part in parts], axis=1)
+        values = np.concatenate([part.values for part in parts], axis=1)
+        return cls(low, high, values, np.concatenate([part.errors for part in parts], axis=1))[np.argsort(low)]
+
+    @cached_property
     def half(self) -> Array:
         """Half the width of each panel."""
         return np.asarray((self.high - self.low) / 2)
 
-    @property
+    @cached_property
     def nodes(self) -> Array:
         """Shape (panels, nodes)."""
         return points_within(self.low, self.high, NODES)
@@ -55,7 +62,9 @@ class Panels:
     def __getitem__(self, which: Array | slice) -> "Panels":
         return Panels(self.low[which], self.high[which], self.values[:, which], self.errors[:, which])
 
-    def refined(self, function: Channels, allowed: Callable[["Panels"], Array], probes: int = 4) -> "Panels":
+    def refined(
+        self, function: Channels, allowed: Callable[["Panels"], Array], probes: int = 4, most: int = MAX_PANELS
+    ) -> "Panels":
         """Halve panels until their errors are `allowed`, or there are too many. `errors` tells which."""
         panels = self
         while True:
@@ -63,17 +72,12 @@ class Panels:
             floor = 8 * EPSILON * panels.high / panels.half * np.ptp(panels.values, axis=-1)
             coarse = (panels.errors > np.maximum(allowed(panels), floor)).any(axis=0)
             coarse &= panels.half > 8 * EPSILON * panels.high
-            if not coarse.any() or len(coarse) + coarse.sum() > MAX_PANELS:
+            if not coarse.any() or len(coarse) + coarse.sum() > most:
                 return panels[np.argsort(panels.low)]
-            kept, low, high = panels[~coarse], panels.low[coarse], panels.high[coarse]
+            low, high = panels.low[coarse], panels.high[coarse]
             middle, probes = (low + high) / 2, max(probes // 2, 4)
             new = Panels.sampled(function, np.append(low, middle), np.append(middle, high), probes)
-            panels = Panels(
-                np.append(kept.low, new.low),
-                np.append(kept.high, new.high),
-                np.append(kept.values, new.values, axis=1),
-                np.append(kept.errors, new.errors, axis=1),
-            )
+            panels = Panels.joined([panels[~coarse], new])
 
 
 def points_within(low: Array, high: Array, points: Array) -> Array:

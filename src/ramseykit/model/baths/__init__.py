@@ -2,7 +2,7 @@
 
 from ramseykit.model.baths.base import Bath, SpatialBath
 from ramseykit.model.baths.bosonic import DrudeLorentzBath, SpectralDensity, UnderdampedBath
-from ramseykit.model.baths.classical import OneOverF, OrnsteinUhlenbeck, WhiteNoise
+from ramseykit.model.baths.classical import OneOverF, OrnsteinUhlenbeck, QuasiStaticNoise, WhiteNoise
 from ramseykit.model.baths.environment import from_qutip
 from ramseykit.model.baths.matrices import CorrelatedWhiteNoise, GivenCoefficients
 from ramseykit.model.baths.measured import MeasuredSpectrum
@@ -19,6 +19,7 @@ __all__ = [
     "OhmicBath",
     "OneOverF",
     "OrnsteinUhlenbeck",
+    "QuasiStaticNoise",
     "SpatialBath",
     "SpectralDensity",
     "UnderdampedBath",

@@ -1,20 +1,27 @@
 """What every bath provides, and how baths combine."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from ramseykit.model.baths.directions import averaged_over_directions
-from ramseykit.model.baths.jumps import summed_over_jumps
+from ramseykit.model.baths.jumps import lagged_over_jumps, summed_over_jumps
 from ramseykit.model.coefficients import Coefficients
 from ramseykit.model.geometry import Geometry
 from ramseykit.model.pulses import Sequences
 from ramseykit.support.arrays import Array
 
+_DEEPEST_SUM = 48  # a deeper one is rearranged, since printing, comparing and pickling all recurse
+
+_Question: TypeAlias = Callable[["Bath", Geometry | None], Coefficients]
+
 
 class Bath(ABC):
-    """Stationary Gaussian dephasing noise. `first + second` is the two acting independently."""
+    """Stationary Gaussian dephasing noise. `first + second` is the two acting independently; `sum` works too."""
 
     @property
     def time_scales(self) -> tuple[float, ...]:
@@ -24,6 +31,11 @@ class Bath(ABC):
     @property
     def needs_geometry(self) -> bool:
         """Whether it takes the qubits' places from the sensor."""
+        return False
+
+    @property
+    def is_classical(self) -> bool:
+        """Whether it is known to be a random field that the qubits cannot disturb, so that xi = 0."""
         return False
 
     def require_placement(self, geometry: Geometry | None, n: int) -> None:  # noqa: B027 - optional
@@ -40,7 +52,13 @@ class Bath(ABC):
         self, t: Array, geometry: Geometry | None, n: int, pulses: Sequences
     ) -> Coefficients:
         """kappa and xi in the toggling frame of one sequence, or of one for each qubit."""
-        return summed_over_jumps(lambda times: self.coefficients(times, geometry, n), t, pulses)
+        return summed_over_jumps(lambda times: self.coefficients(times, geometry, n), t, n, pulses)
+
+    def lagged_coefficients(
+        self, t: float, starts: Array, geometry: Geometry | None, n: int, pulses: Sequences
+    ) -> Coefficients:
+        """The covariance of two shots under classical noise. `lagged.shot_covariances` checks the arguments."""
+        return lagged_over_jumps(lambda times: self.coefficients(times, geometry, n), t, starts, n, pulses)
 
     def on(self, geometry: Geometry) -> "Bath":
         """This bath with a geometry of its own, for use in a sum.
@@ -59,7 +77,13 @@ class Bath(ABC):
         return PlacedBath(self, geometry)
 
     def __add__(self, other: "Bath") -> "Bath":
-        return BathSum(self, other) if isinstance(other, Bath) else NotImplemented
+        if not isinstance(other, Bath):
+            return NotImplemented
+        total = BathSum(self, other)
+        return total if total.depth <= _DEEPEST_SUM else _balanced(total.terms)
+
+    def __radd__(self, other: int) -> "Bath":
+        return self if isinstance(other, int) and other == 0 else NotImplemented  # where `sum` starts
 
 
 class SpatialBath(Bath):
@@ -91,55 +115,105 @@ class SpatialBath(Bath):
         return geometry
 
 
+class _Composite(Bath):
+    """A bath made of others, which hands every question on to them."""
+
+    @property
+    @abstractmethod
+    def _parts(self) -> tuple[Bath, ...]: ...
+
+    @abstractmethod
+    def _combined(self, ask: _Question, geometry: Geometry | None) -> Coefficients: ...
+
+    @property
+    def time_scales(self) -> tuple[float, ...]:
+        return tuple(scale for part in self._parts for scale in part.time_scales)
+
+    @property
+    def needs_geometry(self) -> bool:
+        return any(part.needs_geometry for part in self._parts)
+
+    @property
+    def is_classical(self) -> bool:
+        return all(part.is_classical for part in self._parts)
+
+    def require_placement(self, geometry: Geometry | None, n: int) -> None:
+        for part in self._parts:
+            part.require_placement(geometry, n)
+
+    def require_time_dependence(self) -> None:
+        for part in self._parts:
+            part.require_time_dependence()
+
+    def coefficients(self, t: Array, geometry: Geometry | None, n: int) -> Coefficients:
+        return self._combined(lambda part, where: part.coefficients(t, where, n), geometry)
+
+    def pulsed_coefficients(
+        self, t: Array, geometry: Geometry | None, n: int, pulses: Sequences
+    ) -> Coefficients:
+        return self._combined(lambda part, where: part.pulsed_coefficients(t, where, n, pulses), geometry)
+
+    def lagged_coefficients(
+        self, t: float, starts: Array, geometry: Geometry | None, n: int, pulses: Sequences
+    ) -> Coefficients:
+        return self._combined(lambda part, where: part.lagged_coefficients(t, starts, where, n, pulses), geometry)
+
+
 @dataclass(frozen=True)
-class PlacedBath(Bath):
+class PlacedBath(_Composite):
     """A bath tied to one geometry."""
 
     bath: Bath
     geometry: Geometry
 
     @property
-    def time_scales(self) -> tuple[float, ...]:
-        return self.bath.time_scales
+    def needs_geometry(self) -> bool:
+        return False
 
     def require_placement(self, geometry: Geometry | None, n: int) -> None:
         self.bath.require_placement(self.geometry, n)
 
-    def coefficients(self, t: Array, geometry: Geometry | None, n: int) -> Coefficients:
-        return self.bath.coefficients(t, self.geometry, n)
+    @property
+    def _parts(self) -> tuple[Bath, ...]:
+        return (self.bath,)
+
+    def _combined(self, ask: _Question, geometry: Geometry | None) -> Coefficients:
+        return ask(self.bath, self.geometry)
 
     def __repr__(self) -> str:
         return f"{self.bath!r}.on({self.geometry!r})"
 
 
 @dataclass(frozen=True)
-class BathSum(Bath):
+class BathSum(_Composite):
     """Two independent baths, whose coefficients add."""
 
     first: Bath
     second: Bath
 
     @property
-    def time_scales(self) -> tuple[float, ...]:
-        return self.first.time_scales + self.second.time_scales
+    def terms(self) -> list[Bath]:
+        """The baths that were added, in order."""
+        return [term for part in self._parts for term in (part.terms if isinstance(part, BathSum) else [part])]
+
+    @cached_property
+    def depth(self) -> int:
+        """How deeply its sums are nested."""
+        return 1 + max(part.depth if isinstance(part, BathSum) else 0 for part in self._parts)
 
     @property
-    def needs_geometry(self) -> bool:
-        return self.first.needs_geometry or self.second.needs_geometry
+    def _parts(self) -> tuple[Bath, ...]:
+        return self.first, self.second
 
-    def require_placement(self, geometry: Geometry | None, n: int) -> None:
-        self.first.require_placement(geometry, n)
-        self.second.require_placement(geometry, n)
-
-    def coefficients(self, t: Array, geometry: Geometry | None, n: int) -> Coefficients:
-        return self.first.coefficients(t, geometry, n) + self.second.coefficients(t, geometry, n)
+    def _combined(self, ask: _Question, geometry: Geometry | None) -> Coefficients:
+        return ask(self.first, geometry) + ask(self.second, geometry)
 
     def __repr__(self) -> str:
         return f"({self.first!r} + {self.second!r})"
 
 
 @dataclass(frozen=True)
-class RescaledBath(Bath):
+class RescaledBath(_Composite):
     """A bath with kappa and xi multiplied by constants, to ask what a slip or a classical limit would give."""
 
     bath: Bath
@@ -147,13 +221,14 @@ class RescaledBath(Bath):
     xi: float = 1.0
 
     @property
-    def time_scales(self) -> tuple[float, ...]:
-        return self.bath.time_scales
+    def _parts(self) -> tuple[Bath, ...]:
+        return (self.bath,)
 
-    @property
-    def needs_geometry(self) -> bool:
-        return self.bath.needs_geometry
+    def _combined(self, ask: _Question, geometry: Geometry | None) -> Coefficients:
+        found = ask(self.bath, geometry)
+        return replace(found, kappa_values=self.kappa * found.kappa_values, xi_values=self.xi * found.xi_values)
 
-    def coefficients(self, t: Array, geometry: Geometry | None, n: int) -> Coefficients:
-        found = self.bath.coefficients(t, geometry, n)
-        return Coefficients(n, found.layout, self.kappa * found.kappa_values, self.xi * found.xi_values)
+
+def _balanced(terms: list[Bath]) -> Bath:
+    middle = len(terms) // 2
+    return BathSum(_balanced(terms[:middle]), _balanced(terms[middle:])) if middle else terms[0]

@@ -24,8 +24,20 @@ def averaged_over_directions(
     distance: Array,
     dimension: int,
     time_scales: tuple[float, ...],
+    fronts: Array | None = None,
+    scale: float = 0.0,
 ) -> tuple[Array, Array]:
-    """kappa and xi, broadcast over times and distances."""
+    """kappa and xi, broadcast over times and distances.
+
+    Args:
+        line_kernel: kappa and xi on a line.
+        t: Times.
+        distance: Transit times.
+        dimension: 2 or 3.
+        time_scales: The bath's own.
+        fronts: Further distances at which the kernel may have a kink, in units of t.
+        scale: What errors are measured against, where the kernel's own largest value is smaller.
+    """
 
     def at_time(time: float, distances: Array) -> Array:
         def along_line(separation: Array) -> Array:
@@ -35,7 +47,8 @@ def averaged_over_directions(
         apart = distances > 0
         result[:, ~apart] = along_line(np.zeros(1))
         if apart.any():
-            panels = _resolved(along_line, time, distances[apart], min((*time_scales, time)))
+            kinks = np.zeros(0) if fronts is None else fronts * time
+            panels = _resolved(along_line, time, distances[apart], min((*time_scales, time)), kinks, scale)
             blocks = np.array_split(distances[apart], 1 + apart.sum() * len(panels.low) // _BLOCK)
             means = [_mean(panels, block, dimension) for block in with_progress(blocks, "distances")]
             result[:, apart] = np.concatenate(means, axis=1)
@@ -44,15 +57,17 @@ def averaged_over_directions(
     return for_each_time(at_time, t, distance)
 
 
-def _resolved(along_line: Callable[[Array], Array], t: float, distances: Array, finest: float) -> Panels:
+def _resolved(along_line: Callable[[Array], Array], t: float, distances: Array, finest: float, kinks: Array, scale: float) -> Panels:
     # The kernel changes fastest next to the qubit itself and at the wave front, a distance t away.
     longest, shortest = distances.max(), min(finest, distances.min())
     steps = shortest * 2.0 ** np.arange(np.log2(max(longest, t)) - np.log2(shortest) + 1)
-    edges = np.unique(np.clip([0, t, longest, *steps, *(t - steps[steps < t / 2]), *(t + steps)], 0, longest))
+    edges = np.concatenate([[0, t, longest], kinks, steps, t - steps[steps < t / 2], t + steps])
+    edges = np.unique(np.clip(edges, 0, longest))
 
     def allowed(panels: Panels, tolerance: float = _AIM) -> Array:
         share = np.sqrt(panels.half / np.maximum(panels.high, distances.min()))
-        return np.asarray(tolerance * np.abs(panels.values).max(axis=(1, 2))[:, None] / share)
+        largest = np.maximum(np.abs(panels.values).max(axis=(1, 2)), scale)
+        return np.asarray(tolerance * largest[:, None] / share)
 
     panels = Panels.sampled(along_line, edges[:-1], edges[1:]).refined(along_line, allowed)
     if (panels.errors > allowed(panels, _LOOSEST)).any():

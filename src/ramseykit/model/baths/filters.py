@@ -17,10 +17,15 @@ def decay_filter(frequency: Array, t: Array) -> Array:
 
 def phase_filter(frequency: Array, t: Array) -> Array:
     """(wt - sin wt) / w^2."""
-    angle = frequency * t
-    small, large = np.minimum(angle, 1.0), np.maximum(angle, 1.0)
-    series = small * np.polynomial.polynomial.polyval(small**2, _PHASE_SERIES)
-    return np.asarray(t**2 * np.where(angle < 1, series, (1 - np.sin(large) / large) / large))
+    angle = np.asarray(frequency * t)
+    result, early = np.empty(angle.shape), angle < 1
+    small, large = angle[early], angle[~early]
+    square, series = small**2, np.full(small.shape, _PHASE_SERIES[-1])
+    for term in _PHASE_SERIES[-2::-1]:
+        series *= square
+        series += term
+    result[early], result[~early] = small * series, (1 - np.sin(large) / large) / large
+    return np.asarray(t**2 * result)
 
 
 def spatial_factor(angle: Array, dimension: int) -> Array:

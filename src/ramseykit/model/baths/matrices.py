@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ramseykit.model.baths.base import Bath
+from ramseykit.model.baths.jumps import distinct_sequences
+from ramseykit.model.baths.pair_filter import pair_filter
 from ramseykit.model.coefficients import Coefficients, Layout, require_entries
 from ramseykit.model.geometry import Geometry
+from ramseykit.model.pulses import Sequences
 from ramseykit.support.arrays import Array, read_only
 from ramseykit.support.inputs import real_array, set_fields
 
@@ -34,6 +37,10 @@ class CorrelatedWhiteNoise(Bath):
         matrix = real_array("c", parts[0]) + 1j * real_array("c", parts[1])
         set_fields(self, c=read_only(_positive("c", _square("c", matrix))))
 
+    @property
+    def is_classical(self) -> bool:
+        return not self.c.imag.any()
+
     def require_placement(self, geometry: Geometry | None, n: int) -> None:
         _square("c", self.c, n)
 
@@ -41,6 +48,23 @@ class CorrelatedWhiteNoise(Bath):
         require_entries(t.size * n * n, n)
         kappa, xi = (np.multiply.outer(t, part) for part in (self.c.real, -self.c.imag / 2))
         return Coefficients(n, Layout.GENERAL, kappa, xi)
+
+    def pulsed_coefficients(
+        self, t: Array, geometry: Geometry | None, n: int, pulses: Sequences
+    ) -> Coefficients:
+        """With no memory, pulses matter only through the mean of y_n y_m."""
+        sequences, kinds = distinct_sequences(pulses)
+        overlaps = np.ones((len(sequences), len(sequences)))
+        for row, column in zip(*np.triu_indices(len(sequences), 1), strict=True):
+            overlap = pair_filter(sequences[row], sequences[column]).overlap(np.zeros(()))
+            overlaps[row, column] = overlaps[column, row] = overlap
+        free, factors = self.coefficients(t, geometry, n), overlaps[kinds[:, None], kinds]
+        return Coefficients(n, Layout.GENERAL, factors * free.kappa_values, factors * free.xi_values)
+
+    def lagged_coefficients(
+        self, t: float, starts: Array, geometry: Geometry | None, n: int, pulses: Sequences
+    ) -> Coefficients:
+        return Coefficients(n, Layout.UNIFORM, *np.zeros((2, *starts.shape, 2)))
 
     def __repr__(self) -> str:
         return f"CorrelatedWhiteNoise({len(self.c)} x {len(self.c)} matrix)"
@@ -73,6 +97,13 @@ class GivenCoefficients(Bath):
         for name, given in [("kappa", self.kappa), ("xi", self.xi)]:
             if isinstance(given, np.ndarray):
                 _square(name, given, n)
+
+    def require_time_dependence(self) -> None:
+        raise ValueError(
+            "pulses and consecutive shots need the noise's time dependence, which GivenCoefficients does not "
+            "hold: its matrices describe one whole shot. Give those of the pulsed shot and leave pulses out, "
+            "or use a bath with rk.Correlated(matrix)"
+        )
 
     def coefficients(self, t: Array, geometry: Geometry | None, n: int) -> Coefficients:
         require_entries(t.size * n * n, n)

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramseykit.model.baths.base import SpatialBath
-from ramseykit.model.baths.filters import decay_filter, phase_filter, spatial_factor, thermal_factor
+from ramseykit.model.baths.accuracy import require_five_digits
+from ramseykit.model.baths.filtered import RESTATED, FilteredBath
+from ramseykit.model.baths.filters import spatial_factor, thermal_factor
+from ramseykit.model.baths.jumps import distinct_sequences
+from ramseykit.model.baths.pair_filter import NO_PULSES, PairFilter, pair_filter
 from ramseykit.model.coefficients import Coefficients, Layout, require_entries
 from ramseykit.model.geometry import Geometry
+from ramseykit.model.pulses import FREE_EVOLUTION, Pulses, Sequences
 from ramseykit.support.arrays import Array
 from ramseykit.support.inputs import one_of, real_array, real_number, set_fields
 
 
 @dataclass(frozen=True, init=False)
-class DiscreteModes(SpatialBath):
+class DiscreteModes(FilteredBath):
     """Oscillator modes: J(w) = sum_k g_k^2 delta(w - W_k).
 
     Args:
@@ -55,11 +59,24 @@ class DiscreteModes(SpatialBath):
         return self.kernel(t, distance, 1)
 
     def kernel(self, t: Array, distance: Array, dimension: int) -> tuple[Array, Array]:
+        return self.filtered_kernel(NO_PULSES, t, distance, dimension)
+
+    def filtered_kernel(
+        self, pair: PairFilter, t: Array, distance: Array, dimension: int
+    ) -> tuple[Array, Array]:
         kappa, xi = np.zeros((2, *np.broadcast_shapes(t.shape, distance.shape)))
+        own, error = np.zeros((2, *t.shape))
+        rounding = pair.rounding(careful=True) if pair.is_own else 0.0
         for frequency, coupling in zip(np.array(self.frequencies), self.couplings, strict=True):
-            weight = coupling**2 * spatial_factor(frequency * distance, dimension)
-            kappa += weight * thermal_factor(frequency, self.temperature) * decay_filter(frequency, t)
-            xi += weight * phase_filter(frequency, t)
+            x, strength = np.asarray(frequency * t), (coupling * t) ** 2
+            heat = strength * thermal_factor(frequency, self.temperature)
+            decay, shared = pair.product(x, careful=True).real, spatial_factor(frequency * distance, dimension)
+            kappa += shared * (heat * decay)
+            xi += shared * (strength * pair.phase(x))
+            own += heat * decay
+            error += heat * rounding * (2 * np.sqrt(np.abs(decay)) + rounding)
+        if rounding:
+            require_five_digits(own, error, t, "the fractions are themselves rounded")
         return kappa, xi
 
     def require_placement(self, geometry: Geometry | None, n: int) -> None:
@@ -69,15 +86,37 @@ class DiscreteModes(SpatialBath):
             raise ValueError(f"geometry must be one-dimensional for one-way modes, got {geometry!r}")
 
     def coefficients(self, t: Array, geometry: Geometry | None, n: int) -> Coefficients:
-        both_ways = super().coefficients(t, geometry, n)
+        return self._with_drift(super().coefficients(t, geometry, n), t, geometry, FREE_EVOLUTION)
+
+    def pulsed_coefficients(
+        self, t: Array, geometry: Geometry | None, n: int, pulses: Sequences
+    ) -> Coefficients:
+        if self._redefines(*RESTATED) and self.one_way and not isinstance(pulses, Pulses):
+            raise ValueError(
+                "pulses must be one sequence for all qubits in a subclass of one-way modes that changes the kernel"
+            )
+        found = super().pulsed_coefficients(t, geometry, n, pulses)
+        return found if self._redefines(*RESTATED) else self._with_drift(found, t, geometry, pulses)
+
+    def _with_drift(
+        self, both_ways: Coefficients, t: Array, geometry: Geometry | None, pulses: Sequences
+    ) -> Coefficients:
+        """One way, cos(w r) becomes exp(i w r) for the offset r = r_n - r_m. This adds the terms in sin(w r)."""
+        n = both_ways.n
         positions = self._placed(geometry).line_positions(n) if self.one_way else None
         if positions is None:
             return both_ways
-        require_entries((t.size + 1) * n * n, n)
-        offsets = positions[:, None] - positions
-        drift = np.zeros((*t.shape, n, n))
+        require_entries((3 * t.size + 1) * n * n, n)
+        sequences, kinds = distinct_sequences(pulses)
+        found = both_ways.as_layout(Layout.GENERAL)
+        kappa, xi = found.kappa_values.copy(), found.xi_values.copy()
         for frequency, coupling in zip(np.array(self.frequencies), self.couplings, strict=True):
-            drift += (
-                coupling**2 / 2 * decay_filter(frequency, t)[..., None, None] * np.sin(frequency * offsets)
-            )
-        return Coefficients(n, Layout.GENERAL, both_ways.kappa, both_ways.xi + drift)
+            x = np.asarray(frequency * t)
+            pairs = [pair_filter(first, second) for first in sequences for second in sequences]
+            real = [each.product(x, True) / 2 if each.is_own else each.ordered_integral(x).real for each in pairs]
+            imaginary = [each.product(x, True).imag for each in pairs]
+            which = kinds[:, None] * len(sequences) + kinds
+            sines = (coupling * t[..., None, None]) ** 2 * np.sin(frequency * (positions[:, None] - positions))
+            xi += sines * np.stack(real, axis=-1)[..., which]
+            kappa -= thermal_factor(frequency, self.temperature) * sines * np.stack(imaginary, axis=-1)[..., which]
+        return Coefficients(n, Layout.GENERAL, kappa, xi)

@@ -1,0 +1,33 @@
+"""The promise that a kappa under pulses is right to five digits, or says that it is not."""
+
+import warnings
+
+import numpy as np
+
+from ramseykit.support.arrays import Array
+from ramseykit.support.errors import ConvergenceError
+
+FIVE_DIGITS = 1e-5
+# Five digits of 1e-13. A smaller error changes no coherence that a double can hold, so it only warns.
+_HARMLESS = 1e-18
+
+
+def require_five_digits(kappa: Array, error: Array, t: Array, cause: str) -> None:
+    """Raise if rounding has spoilt one qubit's `kappa`, or warn if the error is too small to matter."""
+    kappa, error, t = (np.ravel(each) for each in np.broadcast_arrays(np.abs(kappa), error, t))
+    spoilt = np.flatnonzero(~(error <= FIVE_DIGITS * kappa) & ~(error < 1e-290))
+    if not len(spoilt):
+        return
+    worst = spoilt[np.argmax(error[spoilt])]
+    if error[worst] < _HARMLESS:
+        warnings.warn(
+            f"the pulses suppress kappa below what rounding resolves, since {cause}. At such times it is not "
+            f"accurate to five digits, but it is within {_HARMLESS:g} of the truth",
+            stacklevel=2,
+        )
+        return
+    raise ConvergenceError(
+        f"kappa at t={t[worst]:g} is not accurate to five digits: it cancels to {kappa[worst]:.1e}, and "
+        f"rounding leaves an error of {error[worst]:.0e}, since {cause}. Use a longer time or fewer pulses, "
+        "or give the bath by its spectrum, as rk.SpectralDensity and rk.MeasuredSpectrum do"
+    )
