@@ -43,7 +43,9 @@ class Panels:
         """All the panels of `parts`, in order."""
         low, high = np.concatenate([[part.low, part.high] for part in parts], axis=1)
         values = np.concatenate([part.values for part in parts], axis=1)
-        return cls(low, high, values, np.concatenate([part.errors for part in parts], axis=1))[np.argsort(low)]
+        return cls(low, high, values, np.concatenate([part.errors for part in parts], axis=1))[
+            np.argsort(low)
+        ]
 
     @cached_property
     def half(self) -> Array:
@@ -63,7 +65,11 @@ class Panels:
         return Panels(self.low[which], self.high[which], self.values[:, which], self.errors[:, which])
 
     def refined(
-        self, function: Channels, allowed: Callable[["Panels"], Array], probes: int = 4, most: int = MAX_PANELS
+        self,
+        function: Channels,
+        allowed: Callable[["Panels"], Array],
+        probes: int = 4,
+        most: int = MAX_PANELS,
     ) -> "Panels":
         """Halve panels until their errors are `allowed`, or there are too many. `errors` tells which."""
         panels = self

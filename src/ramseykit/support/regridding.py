@@ -54,11 +54,15 @@ def merged(panels: Panels, reach: float) -> Panels:
     masses = members.values * (WEIGHTS * (members.half / half[run])[:, None])
     moments = np.empty(masses.shape)
     sliver = members.half <= _SLIVER * half[run]
-    moments[:, sliver] = _moments(points_within(bottom[sliver], top[sliver], _FEW), masses[:, sliver] @ _TO_FEW)
+    moments[:, sliver] = _moments(
+        points_within(bottom[sliver], top[sliver], _FEW), masses[:, sliver] @ _TO_FEW
+    )
     moments[:, ~sliver] = _moments(points_within(bottom[~sliver], top[~sliver], NODES), masses[:, ~sliver])
     values = np.add.reduceat(moments, first, axis=1) @ _FROM_MOMENTS
     errors = np.add.reduceat(members.errors * members.half, first, axis=1) / half
-    return Panels.joined([panels[~member], Panels(low, high, values, errors + EPSILON * np.abs(values).max(-1))])
+    return Panels.joined(
+        [panels[~member], Panels(low, high, values, errors + EPSILON * np.abs(values).max(-1))]
+    )
 
 
 def _moments(points: Array, masses: Array) -> Array:

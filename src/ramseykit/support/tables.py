@@ -24,7 +24,9 @@ class WaveTable:
         sample: The same at starts[:, None] + OFFSETS for evenly spaced `starts`, if that can be done faster.
     """
 
-    def __init__(self, exact: Callable[[Array], Array], sample: Callable[[Array], Array] | None = None) -> None:
+    def __init__(
+        self, exact: Callable[[Array], Array], sample: Callable[[Array], Array] | None = None
+    ) -> None:
         self._exact, self._sample = exact, sample
         self._coefficients: Array = np.zeros((_TERMS, 0))
 
@@ -49,7 +51,9 @@ class WaveTable:
         # Growing by doublings makes each entry the same whatever was asked before.
         while (known := table.shape[1] // _PIECES) < cells:
             starts = CELL * np.arange(known, max(2 * known, 1))
-            samples = self._sample(starts) if self._sample and known else self._exact(starts[:, None] + OFFSETS)
+            samples = (
+                self._sample(starts) if self._sample and known else self._exact(starts[:, None] + OFFSETS)
+            )
             to_series, to_powers = _conversions()
             powers = (samples @ to_series).reshape(-1, _TERMS) @ to_powers
             self._coefficients = table = np.concatenate([table, powers.T], axis=1)
@@ -68,7 +72,9 @@ def _conversions() -> tuple[Array, Array]:
     fine = chebyshev.chebpts1(_TERMS)
     points = (2 * np.arange(_PIECES)[:, None] + 1 + fine) / _PIECES - 1
     to_cell = np.linalg.inv(chebyshev.chebvander(2 * OFFSETS / CELL - 1, len(OFFSETS) - 1))
-    to_pieces = np.linalg.inv(chebyshev.chebvander(fine, _TERMS - 1)) @ chebyshev.chebvander(points, len(OFFSETS) - 1)
+    to_pieces = np.linalg.inv(chebyshev.chebvander(fine, _TERMS - 1)) @ chebyshev.chebvander(
+        points, len(OFFSETS) - 1
+    )
     to_powers = np.zeros((_TERMS, _TERMS))
     for k, row in enumerate(to_powers):
         row[: k + 1] = chebyshev.cheb2poly(np.eye(k + 1)[k])

@@ -156,7 +156,9 @@ class _Composite(Bath):
     def lagged_coefficients(
         self, t: float, starts: Array, geometry: Geometry | None, n: int, pulses: Sequences
     ) -> Coefficients:
-        return self._combined(lambda part, where: part.lagged_coefficients(t, starts, where, n, pulses), geometry)
+        return self._combined(
+            lambda part, where: part.lagged_coefficients(t, starts, where, n, pulses), geometry
+        )
 
 
 @dataclass(frozen=True)
@@ -194,7 +196,9 @@ class BathSum(_Composite):
     @property
     def terms(self) -> list[Bath]:
         """The baths that were added, in order."""
-        return [term for part in self._parts for term in (part.terms if isinstance(part, BathSum) else [part])]
+        return [
+            term for part in self._parts for term in (part.terms if isinstance(part, BathSum) else [part])
+        ]
 
     @cached_property
     def depth(self) -> int:
@@ -226,7 +230,9 @@ class RescaledBath(_Composite):
 
     def _combined(self, ask: _Question, geometry: Geometry | None) -> Coefficients:
         found = ask(self.bath, geometry)
-        return replace(found, kappa_values=self.kappa * found.kappa_values, xi_values=self.xi * found.xi_values)
+        return replace(
+            found, kappa_values=self.kappa * found.kappa_values, xi_values=self.xi * found.xi_values
+        )
 
 
 def _balanced(terms: list[Bath]) -> Bath:

@@ -57,7 +57,14 @@ def averaged_over_directions(
     return for_each_time(at_time, t, distance)
 
 
-def _resolved(along_line: Callable[[Array], Array], t: float, distances: Array, finest: float, kinks: Array, scale: float) -> Panels:
+def _resolved(
+    along_line: Callable[[Array], Array],
+    t: float,
+    distances: Array,
+    finest: float,
+    kinks: Array,
+    scale: float,
+) -> Panels:
     # The kernel changes fastest next to the qubit itself and at the wave front, a distance t away.
     longest, shortest = distances.max(), min(finest, distances.min())
     steps = shortest * 2.0 ** np.arange(np.log2(max(longest, t)) - np.log2(shortest) + 1)

@@ -43,7 +43,9 @@ class FilteredBath(SpatialBath):
     ) -> Coefficients:
         if self._redefines(*RESTATED):
             return super().pulsed_coefficients(t, geometry, n, pulses)
-        found = by_pairs(lambda pair: partial(self.filtered_kernel, pair), t, self._placed(geometry), n, pulses)
+        found = by_pairs(
+            lambda pair: partial(self.filtered_kernel, pair), t, self._placed(geometry), n, pulses
+        )
         return found if isinstance(pulses, Pulses) else symmetrised(found)
 
     def lagged_coefficients(
@@ -52,15 +54,15 @@ class FilteredBath(SpatialBath):
         if self._redefines(*RESTATED):
             return super().lagged_coefficients(t, starts, geometry, n, pulses)
         # A geometry takes its times as how far the noise can travel, so it gets the end of the later shot.
-        return by_pairs(lambda pair: partial(self._lagged, pair, t), starts + t, self._placed(geometry), n, pulses)
+        return by_pairs(
+            lambda pair: partial(self._lagged, pair, t), starts + t, self._placed(geometry), n, pulses
+        )
 
     def _redefines(self, *methods: str) -> bool:
         """Whether any of these methods comes from outside this package."""
         return any(not getattr(type(self), name).__module__.startswith("ramseykit.") for name in methods)
 
-    def _averaged(
-        self, pair: PairFilter, t: Array, distance: Array, dimension: int
-    ) -> tuple[Array, Array]:
+    def _averaged(self, pair: PairFilter, t: Array, distance: Array, dimension: int) -> tuple[Array, Array]:
         """The filtered kernel in two or three dimensions, from that on a line."""
         line = partial(self.filtered_kernel, pair, dimension=1)
         return averaged_over_directions(line, t, distance, dimension, self.time_scales, _fronts(pair))
@@ -85,7 +87,9 @@ class FilteredBath(SpatialBath):
         def at_delay(delay: float, d: Array) -> Array:
             fronts = 1 + np.append(_fronts(pair), -_fronts(pair)) * t / delay
             scales = (*self.time_scales, t)
-            return np.array(averaged_over_directions(on_line, np.asarray(delay), d, dimension, scales, fronts, scale))
+            return np.array(
+                averaged_over_directions(on_line, np.asarray(delay), d, dimension, scales, fronts, scale)
+            )
 
         return for_each_time(at_delay, end - t, distance)
 

@@ -56,7 +56,9 @@ def symmetrised(found: Coefficients) -> Coefficients:
     return replace(found, kappa_values=(found.kappa_values + found.kappa_values.swapaxes(-1, -2)) / 2)
 
 
-def lagged_over_jumps(free: FreeEvolution, t: float, starts: Array, n: int, pulses: Sequences) -> Coefficients:
+def lagged_over_jumps(
+    free: FreeEvolution, t: float, starts: Array, n: int, pulses: Sequences
+) -> Coefficients:
     """The covariance of two shots' phases: -1/2 of the sum of u_i u_j kappa(start + t_j - t_i)."""
     lags, weights, kinds = _lag_table(pulses)
 

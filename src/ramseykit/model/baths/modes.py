@@ -70,7 +70,10 @@ class DiscreteModes(FilteredBath):
         for frequency, coupling in zip(np.array(self.frequencies), self.couplings, strict=True):
             x, strength = np.asarray(frequency * t), (coupling * t) ** 2
             heat = strength * thermal_factor(frequency, self.temperature)
-            decay, shared = pair.product(x, careful=True).real, spatial_factor(frequency * distance, dimension)
+            decay, shared = (
+                pair.product(x, careful=True).real,
+                spatial_factor(frequency * distance, dimension),
+            )
             kappa += shared * (heat * decay)
             xi += shared * (strength * pair.phase(x))
             own += heat * decay
@@ -113,10 +116,16 @@ class DiscreteModes(FilteredBath):
         for frequency, coupling in zip(np.array(self.frequencies), self.couplings, strict=True):
             x = np.asarray(frequency * t)
             pairs = [pair_filter(first, second) for first in sequences for second in sequences]
-            real = [each.product(x, True) / 2 if each.is_own else each.ordered_integral(x).real for each in pairs]
+            real = [
+                each.product(x, True) / 2 if each.is_own else each.ordered_integral(x).real for each in pairs
+            ]
             imaginary = [each.product(x, True).imag for each in pairs]
             which = kinds[:, None] * len(sequences) + kinds
-            sines = (coupling * t[..., None, None]) ** 2 * np.sin(frequency * (positions[:, None] - positions))
+            sines = (coupling * t[..., None, None]) ** 2 * np.sin(
+                frequency * (positions[:, None] - positions)
+            )
             xi += sines * np.stack(real, axis=-1)[..., which]
-            kappa -= thermal_factor(frequency, self.temperature) * sines * np.stack(imaginary, axis=-1)[..., which]
+            kappa -= (
+                thermal_factor(frequency, self.temperature) * sines * np.stack(imaginary, axis=-1)[..., which]
+            )
         return Coefficients(n, Layout.GENERAL, kappa, xi)

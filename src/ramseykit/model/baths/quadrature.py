@@ -92,7 +92,9 @@ def _by_filter(cells: Panels, request: Request, t: Array, careful: bool) -> tupl
     if (apart := d != 0).any():
         flat = integrands.reshape(-1, *cells.nodes.shape)
         found = FourierTransform(cells, flat / cells.nodes if request.in_space else flat)(d[apart])
-        values[..., apart] = (found.imag / d[apart] if request.in_space else found).reshape(-1, len(t), apart.sum())
+        values[..., apart] = (found.imag / d[apart] if request.in_space else found).reshape(
+            -1, len(t), apart.sum()
+        )
     kept = t[:, None] ** 2 * (values[:1].real - values[1:].imag if odd else values.real)
     if pair.is_free:
         return kept, np.zeros(len(t)), np.zeros(len(t))
@@ -148,7 +150,9 @@ def _summed(transform: FourierTransform, weights: Array, times: Array, lags: Arr
     return total
 
 
-def on_outer_grid(tabulated: Callable[[Array, Array], Array], t: Array, distance: Array) -> tuple[Array, Array]:
+def on_outer_grid(
+    tabulated: Callable[[Array, Array], Array], t: Array, distance: Array
+) -> tuple[Array, Array]:
     """Broadcast a function of flat rising positive times and flat distances. It is zero at t = 0."""
     shape = np.broadcast_shapes(t.shape, distance.shape)
     times, distances = np.unique(t[t > 0]), distance.ravel()
@@ -157,5 +161,7 @@ def on_outer_grid(tabulated: Callable[[Array, Array], Array], t: Array, distance
     if t.size * distance.size > math.prod(shape):
         return for_each_time(lambda time, d: tabulated(np.array([time]), d)[:, 0], t, distance)
     found = tabulated(times, distances)
-    kappa, xi = found[:, np.searchsorted(times, t), np.arange(distance.size).reshape(distance.shape)] * (t > 0)
+    kappa, xi = found[:, np.searchsorted(times, t), np.arange(distance.size).reshape(distance.shape)] * (
+        t > 0
+    )
     return np.asarray(kappa), np.asarray(xi)

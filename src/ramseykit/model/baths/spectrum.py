@@ -101,7 +101,9 @@ class Spectrum:
                 break
             share = min(share * 1e-20, _AIM * float((found.size / found.envelope).min()))
             found = self._integrated(request, share, careful=True)
-        require_five_digits(found.size, found.error, request.times, "the spectrum is not resolved that deeply")
+        require_five_digits(
+            found.size, found.error, request.times, "the spectrum is not resolved that deeply"
+        )
         return found
 
     def _integrated(self, request: Request, share: float, careful: bool) -> Integrals:

@@ -73,7 +73,9 @@ def _longest_finite_run(weights: Channels, panels: Panels) -> tuple[int, int]:
     run = np.argmax(np.diff(broken))
     start, stop = int(broken[run] + 1), int(broken[run + 1])
     if stop - start < _SHORTEST_RUN or not panels.values[:, start:stop].any():
-        raise ValueError(NOT_FINITE.format(where=f"near w={panels.low[bad[np.argmin(abs(bad - _OCTAVES))]]:.3g}"))
+        raise ValueError(
+            NOT_FINITE.format(where=f"near w={panels.low[bad[np.argmin(abs(bad - _OCTAVES))]]:.3g}")
+        )
     # An octave adds to kappa or xi like w times the weight at low frequency, and the weight itself at high.
     for beyond, edge, power in [(slice(0, start), start, 1), (slice(stop, None), stop - 1, 0)]:
         w = points_within(panels.low[beyond], panels.high[beyond], np.linspace(-1, 1, _PROBES))
