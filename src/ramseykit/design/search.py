@@ -15,7 +15,7 @@ from ramseykit.support.arrays import Array
 from ramseykit.support.progress import with_progress
 
 _KEPT = 3  # minima that go on from each scan
-_MISMATCH = 0.1  # the most by which the fast approximation may miss, at the minima that it finds
+_MISMATCH = 0.4  # if the fast approximation misses the least value by more, the scans are redone exactly
 _ROW_TOLERANCE, _ROW_ROUNDS = 0.03, 6
 
 
@@ -47,16 +47,10 @@ class Search:
         if self.axes.free in [(), ("time",)]:
             return self.settled(self._timed(self.final, starts[0], thorough=True))
         candidates = self._scanned(self.rough, starts)
-        if self.rough is not self.final and not (candidates and all(map(self._is_confirmed, candidates))):
-            candidates = self._scanned(self.final, starts)
-        best = None
-        for candidate in candidates:
-            found = self.settled(candidate)
-            if found is None and best is None:  # it falls for ever, so the others are beside the point
-                return None
-            if found and (best is None or found.value < best.value - SAME):
-                best = found
-        return best
+        best = self._best_of(candidates)
+        if self.rough is self.final or (best and abs(best.value - candidates[0].value) < _MISMATCH):
+            return best
+        return self._best_of(self._scanned(self.final, starts))
 
     def settled(self, start: Found) -> Found | None:
         """`start` refined, and with its time confirmed by a thorough scan."""
@@ -91,13 +85,22 @@ class Search:
             return self.timing.best(objective, point, thorough)
         return Found(objective(point), point)
 
-    def _is_confirmed(self, candidate: Found) -> bool:
-        return abs(self.final(candidate.point) - self.rough(candidate.point)) <= _MISMATCH
+    def _best_of(self, candidates: list[Found]) -> Found | None:
+        best: Found | None = None
+        for candidate in candidates:
+            if best and candidate.value > best.value + 2 * _ROW_TOLERANCE:
+                break
+            found = self.settled(candidate)
+            if found is None and best is None:  # it falls for ever, so the others are beside the point
+                return None
+            if found and (best is None or found.value < best.value - SAME):
+                best = found
+        return best
 
     def _scanned(self, objective: Objective, starts: list[Point]) -> list[Found]:
         candidates = [Found(math.inf, start) for start in starts]
         # A minimum further above the lowest cannot overtake it through the errors of the scans.
-        margin = 2 * (_ROW_TOLERANCE + _MISMATCH * (objective is not self.final))
+        margin = 2 * _ROW_TOLERANCE + _MISMATCH * (objective is not self.final)
         for name in self.axes.free:
             if name != "time":
                 dips = [dip for candidate in candidates for dip in self._row(objective, candidate, name)]
