@@ -10,6 +10,7 @@ import xarray
 import ramseykit as rk
 from ramseykit.agreement.labelling import labelled_numbers
 from ramseykit.agreement.recordings import DriftError, Recording
+from ramseykit.design.optimum import Optimum
 
 SENSOR = rk.Sensor(rk.CSS(2), rk.WhiteNoise(1.0), rk.Collective())
 
@@ -35,7 +36,7 @@ RESULTS = {
     "qobj": lambda x: Result(x * rk.CSS(2).to_qobj()),
     "set": lambda x: Result({0, x}),
     "results": lambda x: [rk.exact.moments(SENSOR, t) for t in (0.5, x)],
-    "range": lambda x: rk.Optimum(1.0, 1.0, SENSOR, (0.5, x)),
+    "range": lambda x: Optimum(1.0, 1.0, SENSOR, (0.5, x)),
     "dots": lambda x: {"a.b": x, "a": {"b": 5}},
     "keys": lambda x: {1: x, "1": 5},
     "root": lambda x: {"value": {"a": x}, "a": 5},

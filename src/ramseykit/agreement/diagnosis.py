@@ -23,7 +23,9 @@ _SIZES = {"2": 2.0, "4": 4.0, "2 pi": 2 * math.pi, "pi": math.pi}
 FACTORS = {"-1": -1.0} | _SIZES | {f"1/{k}" if " " not in k else f"1/({k})": 1 / v for k, v in _SIZES.items()}
 _VALUE_FACTORS = FACTORS | {"-2": -2.0, "-1/2": -0.5, "sqrt 2": 2**0.5, "1/sqrt 2": 0.5**0.5}
 _EXPLAINED = 0.1  # the part of the discrepancy that an explanation may leave
+_SETTLED = 1e-6  # one that leaves less than this ends the search
 _NEAR = 0.02
+_MATCHES = "The candidate matches the exact result with {}."
 
 
 def diagnose(comparison: Comparison, cases: Sequence[Case]) -> str:
@@ -50,30 +52,48 @@ def diagnose(comparison: Comparison, cases: Sequence[Case]) -> str:
 
     ratios = np.array([np.vdot(w, g).real / np.vdot(w, w).real for g, w in zip(got, wanted, strict=True)])
     factor = float(np.median(ratios))
-    constant = all(_explains(g, w, factor * w) for g, w in zip(got, wanted, strict=True))
-    for name, value in _VALUE_FACTORS.items():
-        if constant and abs(factor / value - 1) < _NEAR:
-            return f"The candidate is off by a constant factor: it is {name} times the exact value."
-    for sentence, altered, change in _slips(comparison, [case.sensor for case in sample]):
+    constant = all(_left(g, w, factor * w) < _EXPLAINED for g, w in zip(got, wanted, strict=True))
+
+    def left_by(altered: Comparison, change: Change, bound: float) -> float:
+        """The largest part of the discrepancy that a slip leaves. It stops at the first case past `bound`."""
+        parts = []
         try:
             with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-                if all(
-                    _explains(g, w, altered.reference(change(case.sensor), case.t)[0])
-                    for case, g, w in zip(sample, got, wanted, strict=True)
-                ):
-                    return f"The candidate matches the exact result with {sentence}."
+                for case, g, w in zip(sample, got, wanted, strict=True):
+                    parts.append(_left(g, w, altered.reference(change(case.sensor), case.t)[0]))
+                    if not parts[-1] < bound:
+                        return math.inf
         except (ValueError, OverflowError):  # that slip is past what the engines can do
-            continue
+            return math.inf
+        return max(parts)
+
+    # A forgotten part can look like a constant factor, so the one that explains more is named.
+    hint, least = "", _EXPLAINED
+    for name, value in _VALUE_FACTORS.items():
+        if constant and abs(factor / value - 1) < _NEAR:
+            hint = f"The candidate is off by a constant factor: it is {name} times the exact value."
+            least = max(_left(g, w, value * w) for g, w in zip(got, wanted, strict=True))
+    for sentence, altered, change in _omissions(comparison, [case.sensor for case in sample]):
+        if least > _SETTLED and (left := left_by(altered, change, least)) < least:
+            hint, least = _MATCHES.format(sentence), left
+    if hint:
+        return hint
+    for sentence, kappa, xi, b in _factors(comparison):
+        altered = replace(comparison, b=comparison.b and comparison.b * b)
+        if left_by(altered, partial(rescaled, kappa=kappa, xi=xi), _EXPLAINED) < math.inf:
+            return _MATCHES.format(sentence)
     if constant and len(sample) > 1 and np.ptp(ratios) < _NEAR * abs(factor - 1):
         return f"The candidate is off by a constant factor: it is {factor:.6g} times the exact value."
     return suffix
 
 
-def _explains(got: Array, wanted: Array, alternative: Array) -> bool:
-    return bool(np.linalg.norm(got - alternative) < _EXPLAINED * np.linalg.norm(got - wanted))
+def _left(got: Array, wanted: Array, alternative: Array) -> float:
+    """The part of the discrepancy that remains if `alternative` is taken for the exact value."""
+    discrepancy = np.linalg.norm(got - wanted)
+    return float(np.linalg.norm(got - alternative) / discrepancy) if discrepancy else math.inf
 
 
-def _slips(comparison: Comparison, sensors: Sequence[Sensor]) -> Iterator[tuple[str, Comparison, Change]]:
+def _omissions(comparison: Comparison, sensors: Sequence[Sensor]) -> Iterator[tuple[str, Comparison, Change]]:
     """A description, with the comparison and the change of sensor that would give the same mistake."""
     omissions = {
         words: change
@@ -86,13 +106,7 @@ def _slips(comparison: Comparison, sensors: Sequence[Sensor]) -> Iterator[tuple[
         yield f"{first}, and {second}", comparison, partial(_both, before, after)
     if comparison.quantity == "uncertainty":
         for estimator in {"standard", "ratio"} - {estimator_for(sensors[0], comparison.estimator)}:
-            yield f"the {estimator} estimator", replace(comparison, estimator=estimator), _rescaled_by(1, 1)
-    for sentence, kappa, xi, b in _factors(comparison):
-        yield sentence, replace(comparison, b=comparison.b and comparison.b * b), _rescaled_by(kappa, xi)
-
-
-def _rescaled_by(kappa: float, xi: float) -> Change:
-    return partial(rescaled, kappa=kappa, xi=xi)
+            yield f"the {estimator} estimator", replace(comparison, estimator=estimator), lambda same: same
 
 
 def _both(first: Change, second: Change, sensor: Sensor) -> Sensor:

@@ -72,7 +72,7 @@ def _walk(values: Any, label: str, optional: bool, strict: bool) -> Iterator[Lab
                 yield Labelled(f"{place}.imag", value.imag, abs(value), optional)
         for name, axis in getattr(values, "coords", {}).items():  # of a DataArray
             yield from _walk(axis.values, f"{label}.{name}", optional=True, strict=False)
-    elif isinstance(values, list | tuple | set | frozenset) or getattr(values, "ndim", 0):
+    elif isinstance(values, list | tuple | set | frozenset) or getattr(values, "shape", None):
         items = sorted(values, key=repr) if isinstance(values, set | frozenset) else values
         for position, item in enumerate(
             items if isinstance(items, list | tuple) else np.asarray(items).tolist()

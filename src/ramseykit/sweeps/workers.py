@@ -41,7 +41,7 @@ def _on_executor(task: Task, points: dict[int, dict[str, Any]], executor: Any) -
     Neither kind of `as_completed` will do: both wait for ever for futures that their executor has dropped.
     """
     is_dask = hasattr(executor, "get_executor")  # a client, which reruns the points of a lost worker itself
-    client = executor if is_dask else getattr(executor, "_client", None)  # or the executor of a client
+    client: Any = executor if is_dask else getattr(executor, "_client", None)  # or the executor of a client
     if points and _is_closed(client):
         raise ValueError(f"executor must be a running Dask client, got one that is {client.status}")
     waiting: dict[int, Any] = {}
