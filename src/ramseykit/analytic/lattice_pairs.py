@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ramseykit.analytic.spin_statistics import SpinStatistics
-from ramseykit.support.arrays import Array
+from ramseykit.support.arrays import EPSILON, Array
 from ramseykit.support.errors import ConvergenceError
 
 _DEPTHS = np.array([8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048])
 _TOLERANCE = 1e-9  # on the pair sums, relative to N^(1/3), the order of the least Var Jy
 _DEEP = 512  # from this depth on, the looser tolerance will do
 _LOOSEST_TOLERANCE = 1e-6  # relative to the larger of N^(1/3) and what kappa adds to the variance
+_ALWAYS_WHOLE = 64  # up to here taking every pair is also the quicker way
 _LARGEST_WHOLE = 12_000  # qubits whose pairs may all be taken: a few seconds for each time
 _BLOCK = 2**16
 
@@ -26,6 +27,11 @@ class Pairs(NamedTuple):
     lag: Array
     start: Array  # where the pair's lag begins in these lists
     count: Array  # of the ordered pairs that it stands for: its transpose and their mirror images
+
+
+def _tolerance(n: int) -> float:
+    """The error allowed on a pair sum. It is never more than the rounding of N^2 terms."""
+    return float(min(_TOLERANCE * n ** (1 / 3), EPSILON * n**2))
 
 
 def end_pairs(n: int, depth: int) -> Iterable[Pairs]:
@@ -63,7 +69,7 @@ def phase_range(statistics: SpinStatistics, xi: Array) -> int:
     sizes = np.abs(xi[0]) if len(xi) == 1 else np.abs(xi).max(axis=0)
     tails = np.cumsum(np.add.reduceat(sizes, edges)[::-1])[::-1]
     slope = sum(abs(c.mean) * c.slope(4 * tails[0]) for c in (statistics.single, *statistics.pairs.values()))
-    negligible = edges[(4 * slope * n**2 * tails <= _TOLERANCE * n ** (1 / 3)) & (edges >= _DEPTHS[0])]
+    negligible = edges[(4 * slope * n**2 * tails <= _tolerance(n)) & (edges >= _DEPTHS[0])]
     return int(negligible[0]) if len(negligible) else n
 
 
@@ -76,7 +82,7 @@ def end_depths(statistics: SpinStatistics, kappa: Array, xi: Array, n: int) -> A
     """
     length = kappa.shape[1]
     depths = _DEPTHS[: np.searchsorted(_DEPTHS, min(length / 2, xi.shape[1]))]
-    if not len(depths):
+    if not len(depths) or n <= _ALWAYS_WHOLE:
         return np.full(len(xi), length)
     tails = np.cumsum(np.abs(xi[:, :0:-1]), axis=1)
     summed, total = np.cumsum(tails, axis=1)[:, ::-1], tails[:, -1:]
@@ -89,7 +95,7 @@ def end_depths(statistics: SpinStatistics, kappa: Array, xi: Array, n: int) -> A
             (8 * bilinear + 4 * abs(c.own)) * products + 16 * abs(c.zz) * total * summed[:, depths]
         )
     # Rows that reach past the middle of the lattice are covered by the last choice, which takes every pair.
-    choices, enough = np.append(depths, length), remainder <= _TOLERANCE * n ** (1 / 3)
+    choices, enough = np.append(depths, length), remainder <= _tolerance(n)
     if length > 8 * _DEEP:
         noise = (
             n * np.abs(statistics.single.mean**2 * kappa.sum(axis=1, keepdims=True)) * np.exp(-kappa[:, :1])

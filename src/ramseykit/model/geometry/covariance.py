@@ -17,7 +17,9 @@ from ramseykit.model.geometry.positivity import (
     embeds_in_ring,
     factorises_by_schur,
     gaussian_mixture,
+    least_lanczos_variance,
     least_wave_variance,
+    single_wave,
 )
 from ramseykit.model.layouts import GridLayout
 from ramseykit.support.arrays import Array
@@ -25,7 +27,7 @@ from ramseykit.support.memory import require_memory
 
 # Each entry may be off by this much of the largest, which moves an eigenvalue by at most N times that.
 _ROUNDING = 1e-12
-_FIT = 1e-9  # how near every entry must be to a mixture of Gaussians, relative to the largest
+_FIT = 1e-9  # how near every entry must be to a function known to be valid, relative to the largest
 _SMALL = 512  # the most qubits whose matrix is built
 _LARGEST_RING = 2**22
 _LARGEST_SCHUR = 20_000  # its time is quadratic in N: about a second here
@@ -75,7 +77,7 @@ def require_valid_on_line(correlation: Correlation, coordinates: Array, spacing:
         _proved_on_grid(correlation, lags, values, (spacing,))
         nearest = np.abs(outer[:ends, None] - outer).ravel()
         distances = np.unique(np.concatenate([lags, coordinates, nearest]))
-        return _near_a_mixture(distances, correlation_at(correlation, distances))
+        return _of_valid_form(distances, correlation_at(correlation, distances), 1)
 
     if not _remembered(np.append(values, among_outer), proved):
         _warn_undecided(n)
@@ -98,19 +100,25 @@ def _proved_on_grid(
     for part in _coarser_corners(values):
         require_valid_matrix("correlation", _matrix(part))
     distinct, first = np.unique(distances, return_index=True)
-    if _near_a_mixture(distinct, values.ravel()[first]):
+    if _of_valid_form(distinct, values.ravel()[first], values.squeeze().ndim):
         return True
     if values.squeeze().ndim == 1 and n <= _LARGEST_SCHUR:
         if not factorises_by_schur(values.ravel(), _ROUNDING * n * largest):
             raise _invalid("correlation", f"got a negative eigenvalue among {n} qubits")
         return True
+    if (lowest := least_lanczos_variance(values)) < -slack:
+        raise _invalid("correlation", f"got an eigenvalue of {lowest:.3g} or less among {n} qubits")
     return any(
         embeds_in_ring(padded, slack) for padded in _continuations(correlation, values.shape, spacings)
     )
 
 
-def _near_a_mixture(distances: Array, values: Array) -> bool:
-    return gaussian_mixture(distances, values, _FIT * np.abs(values).max())
+def _of_valid_form(distances: Array, values: Array, dimension: int) -> bool:
+    """Whether the values are those of a function that is valid for any points in this dimension."""
+    tolerance = _FIT * np.abs(values).max()
+    return gaussian_mixture(distances, values, tolerance) or single_wave(
+        distances, values, dimension, tolerance
+    )
 
 
 def _matrix(values: Array) -> Array:
