@@ -1,5 +1,6 @@
 """What an experiment has done to its qubits by one time: all that an engine needs to know of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 from ramseykit.model.coefficients import Coefficients, Layout
 from ramseykit.model.history import History, decay_history, leaves_phases
 from ramseykit.model.sensor import Sensor
-from ramseykit.support.arrays import Array
+from ramseykit.support.arrays import Array, Values
 
 # A second time at which to look for a bath phase, as a fraction of the shot. No mode has a node at both.
 _IRRATIONAL = 0.5**0.5
@@ -17,6 +18,8 @@ _IRRATIONAL = 0.5**0.5
 @dataclass(frozen=True, eq=False)
 class Evolution:
     """The noise, the signal and the relaxation of a sensor at one time.
+
+    The lattice engine also takes several times at once, as a first axis of the arrays and of `decay`.
 
     Attributes:
         coefficients: kappa and xi, with the pulses included.
@@ -28,9 +31,18 @@ class Evolution:
 
     coefficients: Coefficients
     gains: Array
-    decay: float = 0.0
+    decay: Values = 0.0
     decays: History | None = None
     b: float = 0.0
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Evolution"]) -> "Evolution":
+        """Several times that share a layout and have no `decays`, as one value."""
+        first = parts[0].coefficients
+        kappa = np.array([part.coefficients.kappa_values for part in parts])
+        xi = np.array([part.coefficients.xi_values for part in parts])
+        gains, decay = np.array([part.gains for part in parts]), np.array([part.decay for part in parts])
+        return cls(Coefficients(first.n, first.layout, kappa, xi), gains, decay)
 
     @property
     def history(self) -> History:
@@ -46,7 +58,7 @@ class Evolution:
     @property
     def coherences(self) -> Array:
         """exp(i b g_n - kappa_nn / 2 - t / 2 t1) for each qubit, or once if all are alike."""
-        sizes = np.exp(-(self.coefficients.own_kappa + self.decay) / 2)
+        sizes = np.exp(-(self.coefficients.own_kappa + np.expand_dims(self.decay, -1)) / 2)
         return np.asarray(sizes * np.exp(1j * self.b * self.gains) if self.b else sizes)
 
     @property
@@ -74,24 +86,28 @@ class Evolution:
 def evolutions(sensor: Sensor, times: Array) -> list[Evolution]:
     """The evolution at each of a flat array of checked times, from one call to the bath."""
     found, gains = sensor.coefficients(times), sensor.gains(times)
-    parts = []
-    for t, kappa, xi, gain in zip(times.tolist(), found.kappa_values, found.xi_values, gains, strict=True):
-        coefficients = Coefficients(found.n, found.layout, kappa, xi)
-        if sensor.t1 is None or t == 0:
-            parts.append(Evolution(coefficients, gain))
-        else:
-            decays = _decays(sensor, t, sensor.t1, coefficients)
-            parts.append(Evolution(coefficients, gain, t / sensor.t1, decays))
-    return parts
+    each = [
+        Coefficients(found.n, found.layout, *pair)
+        for pair in zip(found.kappa_values, found.xi_values, strict=True)
+    ]
+    if (t1 := sensor.t1) is None:
+        return [Evolution(*pair) for pair in zip(each, gains, strict=True)]
+    commutes = _commutes(sensor, times, found)
+    return [
+        Evolution(
+            now, gain, t / t1, None if commutes or t == 0 else decay_history(sensor.coefficients, t, t1, now)
+        )
+        for t, now, gain in zip(times.tolist(), each, gains, strict=True)
+    ]
 
 
-def _decays(sensor: Sensor, t: float, t1: float, coefficients: Coefficients) -> History | None:
-    """The history of a decaying qubit, or None where relaxation commutes with the noise."""
-    free = replace(sensor, pulses=None)
+def _commutes(sensor: Sensor, times: Array, found: Coefficients) -> bool:
+    """Whether relaxation commutes with the noise. Where it does not, it needs a history or is refused."""
+    free, t1 = replace(sensor, pulses=None), sensor.t1
     # Pulses can cancel xi at the end of a shot, but not for a qubit that decays half way.
-    at_end = free.coefficients(t) if sensor.is_pulsed else coefficients
-    if not (leaves_phases(at_end) or leaves_phases(free.coefficients(_IRRATIONAL * t))):
-        return None
+    at_end = free.coefficients(times) if sensor.is_pulsed else found
+    if not (times.any() and (leaves_phases(at_end) or leaves_phases(free.coefficients(_IRRATIONAL * times)))):
+        return True
     if sensor.is_pulsed:
         raise ValueError(
             f"t1 cannot be combined with pulses beside a quantum bath, got t1={t1:g} and {sensor.bath!r}: "
@@ -105,4 +121,4 @@ def _decays(sensor: Sensor, t: float, t1: float, coefficients: Coefficients) -> 
             f"t1 needs xi at every earlier time of a shot, got t1={t1:g} and {sensor.bath!r}, which has "
             "xi != 0 and no history. Leave out t1 or xi, or describe the bath by its spectrum"
         ) from None
-    return decay_history(sensor.coefficients, t, t1, coefficients)
+    return False

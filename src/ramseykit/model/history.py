@@ -56,11 +56,11 @@ class History:
 
 
 def leaves_phases(coefficients: Coefficients) -> bool:
-    """Whether xi at one time has an entry off its diagonal."""
+    """Whether xi has an entry off its diagonal."""
     xi = coefficients.xi_values
     if coefficients.layout is Layout.GENERAL:
-        return bool(np.count_nonzero(xi) > np.count_nonzero(xi.diagonal()))
-    return coefficients.n > 1 and bool(xi[1:].any())
+        return bool(np.count_nonzero(xi) > np.count_nonzero(xi.diagonal(axis1=-2, axis2=-1)))
+    return coefficients.n > 1 and bool(xi[..., 1:].any())
 
 
 def decay_history(

@@ -49,7 +49,7 @@ class Moments:
             return np.array([part.as_array() for part in group]).T.reshape(len(QUANTITIES), *shape)
 
         errors = [part.error for part in parts if part.error is not None]
-        engines = ", ".join(dict.fromkeys(part.engine for part in parts if part.engine))
+        engines = ", ".join(dict.fromkeys(part.engine for part in parts))
         return cls.from_array(gathered(parts), engines, gathered(errors) if errors else None)
 
     def taken(self, indices: Array) -> "Moments":

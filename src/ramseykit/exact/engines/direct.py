@@ -35,7 +35,7 @@ def direct_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     changes, error = classical_changes(state, evolution)
     decays = (pair_decays(evolution, q, np.arange(n), sign) for q in np.arange(n) for sign in SIGNS)
     sizes = np.reshape([np.abs(row).sum() for row in decays], (n, 2)).sum(axis=0)
-    error += term_error * sizes.max()
+    error = error + term_error * sizes.max()
     if error > allowed_error(rtol, n / 4 + sizes.max() / 2):  # no variance is larger than that
         raise ConvergenceError(f"rounding reaches {error:.1e} at phases this large")
     if (work := n**3 * (len(nodes.points) + len(weights))) > MAX_PRODUCTS:
@@ -53,8 +53,8 @@ def direct_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
             real, imag = later_pair_products(turns, weights, nodes.points, first, float(sign))
             means = nodes.on_real[row] @ real + nodes.on_imaginary[row] @ imag
             changes[row] += 2 * np.sum(pair_decays(evolution, first, np.arange(first + 1, n), sign) * means)
-    on_single = term_error * np.abs(coherences).sum()
-    return moments_from_changes("direct", n, state.correlators(0), coherences, changes, error, on_single)
+    errors = np.array([error, term_error * np.abs(coherences).sum()])
+    return moments_from_changes("direct", n, state.correlators(0), coherences, changes, errors)
 
 
 def nodes_for_matrix(state: State, evolution: Evolution, rtol: float) -> tuple[Nodes, float]:

@@ -67,6 +67,39 @@ def _mirrored(left: complex, right: complex, sign: float) -> complex:
 
 
 @_compiled
+def edge_products(a: Array, b: Array, points: Array, n: int) -> tuple[Array, Array]:
+    """For each row of factors by lag: the middle qubit's product, and each nearer an end less that one."""
+    reach = a.shape[1]
+    depth = min(reach, n // 2)
+    middle, edge = (
+        np.zeros((len(a), len(points)), np.complex128),
+        np.zeros((len(a), len(points), depth), np.complex128),
+    )
+    for time in range(len(a)):
+        products = running_products(a[time], b[time], points)
+        for j in range(len(points)):
+            middle[time, j] = _mirrored(products[j, depth], products[j, min(n - 1 - depth, reach)], 1.0)
+            for site in range(depth):
+                both = _mirrored(products[j, site], products[j, min(n - 1 - site, reach)], 1.0)
+                edge[time, j, site] = both - middle[time, j]
+    return middle, edge
+
+
+@_compiled
+def _lone_tails(turns: Array, weights: Array, points: Array, width: int) -> tuple[Array, Array]:
+    """Row k: one qubit's product over the lags past k, and the sum of the shorter products that start there."""
+    products = np.zeros((width + 1, len(points)), np.complex128)
+    sums = np.zeros((width + 1, len(points)), np.complex128)
+    for k in range(width, 0, -1):
+        a, b = _pair_factor(turns, weights, k, 2 * width, 1.0)
+        for j in range(len(points)):
+            factor = _times(0j, a, b, points[j])
+            products[k - 1, j] = _times(products[k, j], a, b, points[j])
+            sums[k - 1, j] = sums[k, j] + factor * (sums[k, j] + width - k)
+    return products, sums
+
+
+@_compiled
 def near_pair_sums(turns: Array, weights: Array, points: Array, decays: Array, n: int, sign: float) -> Array:
     """At each point, the sum over ordered pairs up to W = len(decays) - 1 apart of decays[d] (p - 1).
 
@@ -77,23 +110,33 @@ def near_pair_sums(turns: Array, weights: Array, points: Array, decays: Array, n
     width, count = len(decays) - 1, len(points)
     totals, outer = np.zeros(count, np.complex128), np.zeros((width + 1, count), np.complex128)
     between, sides = np.zeros(count, np.complex128), np.zeros(count, np.complex128)
+    lone_products, lone_sums = _lone_tails(turns, weights, points, width)
     for d in range(width, 0, -1):
-        outside = n - 1 - d
-        reach = min(width, outside)
-        for k in range(1, reach + 1):
-            a, b = _pair_factor(turns, weights, k, k + d, sign)
-            for j in range(count):
-                outer[k, j] = _times(outer[k - 1, j], a, b, points[j])
         for j in range(count):
             between[j] = sides[j] = 0j
         for k in range((d - 1) // 2, 0, -1):
             a, b = _pair_factor(turns, weights, k, d - k, sign)
             for j in range(count):
                 between[j] = _times(between[j], a, b, points[j])
-        ends = min(reach, (outside + 1) // 2)
-        for k in range(ends):
+        outside = n - 1 - d
+        # If no pair feels both ends, the far side is always whole, and only W - d qubits feel both of it.
+        is_long = outside >= 2 * width
+        reach, ends = width - d if is_long else min(width, outside), min(width, (outside + 1) // 2)
+        for k in range(1, reach + 1):
+            a, b = _pair_factor(turns, weights, k, k + d, sign)
             for j in range(count):
-                sides[j] += _mirrored(outer[k, j], outer[min(outside - k, reach), j], sign)
+                sides[j] += outer[k - 1, j]
+                outer[k, j] = _times(outer[k - 1, j], a, b, points[j])
+        for j in range(count):
+            if is_long:
+                near = sides[j] + d * outer[reach, j] + (1 + outer[reach, j]) * lone_sums[reach, j]
+                outer[ends, j] = _mirrored(outer[reach, j], lone_products[reach, j], 1.0)
+                sides[j] = near + complex(outer[ends, j].real, sign * outer[ends, j].imag) * (near + width)
+            else:
+                total = 0j
+                for k in range(ends):
+                    total += _mirrored(outer[k, j], outer[min(outside - k, reach), j], sign)
+                sides[j] = total
         a, b = _pair_factor(turns, weights, d // 2, d // 2, sign) if d % 2 == 0 else (0j, 0j)
         for j in range(count):
             inner = _times(_mirrored(between[j], between[j], sign), a, b, points[j])

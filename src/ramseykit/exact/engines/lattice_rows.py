@@ -1,4 +1,7 @@
-"""Each qubit's own polynomial on a lattice, and sums over pairs of their products."""
+"""Each qubit's own polynomial on a lattice, and sums over pairs of their products.
+
+The first axis of every array is the time.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,43 +22,42 @@ class Rows:
     """
 
     n: int
-    middle: Array  # one for each point
-    edge: Array  # shape (points, depth): by distance from the end, less the middle value
+    middle: Array  # shape (times, points)
+    edge: Array  # shape (times, points, depth): by distance from the end, less the middle value
 
     @classmethod
     def in_blocks(cls, n: int, a: Array, b: Array, points: Array) -> Iterator["Rows"]:
         """The rows for a few points at a time, from the factors 1 + a + b z at the lags 1, 2, ..."""
-        from ramseykit.exact.engines.kernels import running_products
+        from ramseykit.exact.engines.kernels import edge_products
 
-        reach, step = len(a), max(1, _BLOCK // (len(a) + 1))
-        depth = min(reach, n // 2)
+        step = max(1, _BLOCK // (a.size + 1))
         for start in range(0, len(points), step):
-            products = running_products(a, b, points[start : start + step])
-            near = products[:, : depth + 1]
-            far = products[:, np.minimum(np.arange(n - 1, n - 2 - depth, -1), reach)]
-            values = near + far + near * far
-            yield cls(n, values[:, -1], values[:, :-1] - values[:, -1:])
+            yield cls(n, *edge_products(a, b, points[start : start + step], n))
 
     def total(self) -> Array:
         """The sum over the qubits."""
-        return np.asarray(self.n * self.middle + 2 * self.edge.sum(axis=1))
+        return np.asarray(self.n * self.middle + 2 * self.edge.sum(axis=-1))
 
     def pair_sums(self, weights: "PairWeights") -> Array:
-        """The sums of weights[|n - m|] (u_n u_m - 1), and of the same with u_m conjugated, as two rows."""
-        middle, edge = self.middle, self.edge
-        mirror = np.array([middle, middle.conj()])
-        sums = weights.whole[:, None] * (middle + mirror + middle * mirror)
-        crossed = 2 * (weights.by_row @ edge.T)
-        sums[0] += 2 * crossed[0] * (1 + middle)
-        sums[1] += 2 * (crossed[1] * (1 + mirror[1])).real
+        """The sums of weights[|n - m|] (u_n u_m - 1), and of the same with u_m conjugated.
+
+        Their shape is (times, 2, points).
+        """
+        middle = self.middle
+        mirror = np.stack([middle, middle.conj()], axis=1)
+        sums = weights.whole[..., None] * (middle[:, None] + mirror + middle[:, None] * mirror)
+        crossed = 4 * (weights.by_row @ self.edge.swapaxes(1, 2)) * (1 + mirror)
+        sums[:, 0] += crossed[:, 0]
+        sums[:, 1] += crossed[:, 1].real
         # By Parseval's theorem the terms with two edges need only the edges' spectra.
-        real, imag = fft.rfft(np.array([edge.real, edge.imag]), weights.period)
-        same, far = weights.same_end, weights.far_end
-        sums[0] += (real.conj() * real - imag.conj() * imag).real @ same[0]
-        sums[0] += ((real * real - imag * imag) @ far[0]).real
-        sums[0] += 2j * ((real.conj() * imag).real @ same[0] + ((real * imag) @ far[0]).real)
-        sums[1] += (real.conj() * real + imag.conj() * imag).real @ same[1]
-        sums[1] += ((real * real + imag * imag) @ far[1]).real
+        real, imag = (fft.rfft(part, weights.period) for part in (self.edge.real, self.edge.imag))
+
+        def paired(left: Array, right: Array) -> Array:
+            same_end = weights.same_end @ (left.conj() * right).swapaxes(1, 2)
+            return np.asarray((same_end + weights.far_end @ (left * right).swapaxes(1, 2)).real)
+
+        sums += paired(real, real) + [[-1], [1]] * paired(imag, imag)
+        sums[:, 0] += 2j * paired(real, imag)[:, 0]
         return np.asarray(sums)
 
 
@@ -70,18 +72,18 @@ class PairWeights:
     far_end: Array  # and at opposite ends
 
     @classmethod
-    def prepare(cls, n: int, weights: Array, reach: int) -> "PairWeights":
-        """From two rows of weights by lag, zero at lag 0 and past their end, for factors up to `reach`."""
-        depth, length = min(reach, n // 2), weights.shape[1]
+    def prepare(cls, n: int, weights: Array, whole: Array, reach: int) -> "PairWeights":
+        """From weights of shape (times, 2, lags), zero at lag 0 and past their end, for factors up to `reach`."""
+        depth = min(reach, n // 2)
         period = fft.next_fast_len(2 * depth, real=True)
-        spread = np.zeros((2, 2, period))
-        near, far = weights[:, :depth], weights[:, n - 2 * depth + 1 :][:, ::-1]
-        spread[0, :, : near.shape[1]] = near
-        spread[1, :, 2 * depth - 1 - far.shape[1] : 2 * depth - 1] = far
-        sums = np.cumsum(spread[:, :, :depth], axis=-1)
-        by_row = weights.sum(axis=1)[:, None] + sums[0] - (sums[1] - spread[1, :, :depth])
+        spread = np.zeros((2, *weights.shape[:2], period))
+        near, far = weights[..., :depth], weights[..., n - 2 * depth + 1 :][..., ::-1]
+        spread[0, ..., : near.shape[-1]] = near
+        spread[1, ..., 2 * depth - 1 - far.shape[-1] : 2 * depth - 1] = far
+        # A qubit one site deeper gains a neighbour towards its own end, and loses the one farthest away.
+        steps = spread[0, ..., 1:depth] - spread[1, ..., : depth - 1]
+        by_row = np.cumsum(np.concatenate([weights.sum(axis=-1, keepdims=True), steps], axis=-1), axis=-1)
         # Both ends count, and so does the negative of each frequency but the first and the last.
         spectra = fft.rfft(spread) * (4 / period)
         spectra[..., [0, -1] if period % 2 == 0 else 0] /= 2
-        whole = 2 * (weights * np.arange(n, n - length, -1.0)).sum(axis=1)
-        return cls(whole, by_row, period, 2 * spectra[0].real, spectra[1].conj())
+        return cls(whole, by_row, period, 2 * spectra[0].real + 0j, spectra[1].conj())

@@ -14,7 +14,7 @@ import numpy as np
 
 from ramseykit.exact.engines.phase_series import fewest_terms
 from ramseykit.model.states import Correlators, State
-from ramseykit.support.arrays import EPSILON, Array
+from ramseykit.support.arrays import EPSILON, Array, Values
 from ramseykit.support.precision import Precise, mp
 
 MAX_ORDER = 383
@@ -44,13 +44,15 @@ class Nodes:
         """The change of <s+> for each column of values."""
         return np.asarray(self.on_real[0] @ values.real + self.on_imaginary[0] @ values.imag)
 
-    def rounding(self, angle_sum: float, steps: int) -> float:
+    def rounding(self, angle_sum: Values, steps: int) -> Values:
         """The rounding of one mean, after `steps` factors whose angles add up to `angle_sum`.
 
         A mean of exp(-i X) with |X| <= A differs from 1 by at most A^2 / 2 in its real part and A in its
         imaginary part. Each step rounds that difference, and the roundings add like a random walk.
         """
-        size = self.real_norm * min(angle_sum**2 / 2, 2) + self.imaginary_norm * min(angle_sum, 1)
+        size = self.real_norm * np.minimum(angle_sum**2 / 2, 2) + self.imaginary_norm * np.minimum(
+            angle_sum, 1
+        )
         return (8 + 2 * math.sqrt(steps)) * EPSILON * size
 
 
@@ -116,13 +118,13 @@ def _chebyshev_means(correlators: Correlators) -> Array:
 
 def single_factors(weights: Array, turns: Array) -> tuple[Array, Array]:
     """a and b of the factors 1 + a + b z, given exp(-i angle) - 1 for each fate along the last axis."""
-    up, down = turns @ weights, turns[..., 0].conj()
+    up, down = turns @ weights if len(weights) > 1 else turns[..., 0], turns[..., 0].conj()
     return (up + down) / 2, (up - down) / 2
 
 
 def turns_of(angles: Array) -> Array:
     """exp(-i angle) - 1, with the fates moved from the first axis to the last."""
-    angles = angles.T if angles.ndim == 2 else np.moveaxis(angles, 0, -1)
+    angles = np.moveaxis(angles, 0, -1)
     turns = np.empty(angles.shape, complex)
     turns.real, turns.imag = -2 * np.sin(angles / 2) ** 2, -np.sin(angles)
     return turns

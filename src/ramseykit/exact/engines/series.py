@@ -52,7 +52,7 @@ def series_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     pair_logs, step, cut = _pair_logarithms(xi, largest, series, allowed_error(rtol) / (10 * n**2))
 
     own, turns = -kappa.diagonal() / 2, np.broadcast_to(evolution.turns, n)
-    changes, size = [0j, 0j, 0j], 0.0
+    changes, size = np.zeros(3, complex), 0.0
     for start in with_progress(range(0, n, step), "qubit pairs"):
         rows = slice(start, min(start + step, n))
         row_logs = log_coefficients(xi[rows], series.order).sum(axis=-1)
@@ -64,9 +64,8 @@ def series_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
             changes[index] += 2 * np.sum(change * np.outer(turns[rows], signed(turns[start:], sign))[later])
             size += np.abs(change).sum()
     error = n**2 * (term_error + cut) + 8 * EPSILON * (size + n)
-    return moments_from_changes(
-        "series", n, state.correlators(0), evolution.coherences, changes, error, error / n
-    )
+    errors = np.array([error, error / n])
+    return moments_from_changes("series", n, state.correlators(0), evolution.coherences, changes, errors)
 
 
 def _change(weights: list[complex], logs: Array, own: Array, shared: Array) -> Array:

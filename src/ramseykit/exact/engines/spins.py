@@ -5,7 +5,7 @@ import numpy as np
 from ramseykit.exact.engines.chain import MAX_QUBITS, summed_means
 from ramseykit.exact.engines.classical import feels_no_phases
 from ramseykit.exact.engines.direct import nodes_for_matrix, single_changes
-from ramseykit.exact.engines.lattice import Phases
+from ramseykit.exact.engines.lattice_phases import Phases
 from ramseykit.exact.engines.qubit import qubit_spins
 from ramseykit.exact.engines.symmetric import symmetric_spins
 from ramseykit.model.coefficients import Layout
@@ -41,12 +41,8 @@ def _by_nodes(state: State, evolution: Evolution, rtol: float) -> tuple[Array, f
         evolution = evolution.densified()
         nodes, error = nodes_for_matrix(state, evolution, rtol)
         return single_changes(evolution, nodes), error
-    n, phases = state.n, Phases.of(state, evolution, rtol)
-    values = np.vstack(
-        [np.column_stack([rows.edge, 0 * rows.middle]) + rows.middle[:, None] for rows in phases.rows(n)]
-    )
-    by_depth, sites = phases.nodes.single_changes(values), np.arange(n)
-    return by_depth[np.minimum(np.minimum(sites, sites[::-1]), len(by_depth) - 1)], phases.error
+    phases = Phases.of(state, evolution, rtol)
+    return phases.single_changes(), float(phases.error[0])
 
 
 def _by_recurrence(state: State, evolution: Evolution) -> Array:

@@ -1,15 +1,12 @@
 """From sums over qubits and pairs to moments."""
 
-import math
-from collections.abc import Sequence
-
 import numpy as np
 
 from ramseykit.model.evolution import Evolution
 from ramseykit.model.history import History
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import Correlators, State
-from ramseykit.support.arrays import EPSILON, Array
+from ramseykit.support.arrays import EPSILON, Array, Values
 from ramseykit.support.precision import Precise, mp
 
 SIGNS = (1, -1)  # the pair operators s+ s+ and s+ s-
@@ -34,60 +31,55 @@ def moments_from_sums(
 
 
 def moments_from_changes(
-    engine: str,
-    n: int,
-    initial: Correlators,
-    coherences: Array,
-    changes: Sequence[complex],
-    error: float,
-    single_error: float,
+    engine: str, n: int, initial: Correlators, coherences: Array, changes: Array, errors: Array
 ) -> Moments:
-    """Moments from what the correlations of the noise add to those three sums.
+    """Moments from what the correlations of the noise add to those three sums, at one time or several.
 
     Without them each qubit's s+ is only multiplied by its entry of `coherences`. The terms of size N^2
     in that part cancel inside the state's connected correlators, so double precision is enough.
-    `error` bounds the change of each sum over pairs, and `single_error` that of the sum over qubits.
+    The two `errors` bound the change of each sum over pairs, and that of the sum over qubits.
     """
     (single, same, opposite), (xx, yy, xy) = initial.plain, initial.connected
-    total = complex(sum_over_qubits(coherences, n))
-    a, b = total.real, total.imag
-    mean, shift = total * single, complex(changes[0])
-    same = complex(changes[1] - same * sum_over_qubits(coherences**2, n))
-    opposite = (changes[2] - opposite * sum_over_qubits(np.abs(coherences) ** 2, n)).real
-    x, y, dx, dy = mean.real, mean.imag, shift.real, shift.imag
-    terms = [
-        [x, dx],
-        [y, dy],
-        [n / 4, a * a * xx, -2 * a * b * xy, b * b * yy, opposite / 2, same.real / 2, -(2 * x + dx) * dx],
-        [n / 4, b * b * xx, 2 * a * b * xy, a * a * yy, opposite / 2, -same.real / 2, -(2 * y + dy) * dy],
-        [a * b * (xx - yy), (a * a - b * b) * xy, same.imag / 2, -x * dy, -y * dx, -dx * dy],
-    ]
-    values = np.array([math.fsum(parts) for parts in terms])
+    total = sum_over_qubits(coherences, n)
+    a, b, mean = total.real, total.imag, total * single
+    same = (changes[1] - same * sum_over_qubits(coherences**2, n)) / 2
+    opposite = (changes[2] - opposite * sum_over_qubits(np.abs(coherences) ** 2, n)).real / 2
+    x, y, dx, dy, zero = mean.real, mean.imag, changes[0].real, changes[0].imag, 0 * a
+    terms = np.array(
+        [
+            [x, dx, zero, zero, zero, zero],
+            [y, dy, zero, zero, zero, zero],
+            [n / 4 + opposite, a * a * xx, -2 * a * b * xy, b * b * yy, same.real, -(2 * x + dx) * dx],
+            [n / 4 + opposite, b * b * xx, 2 * a * b * xy, a * a * yy, -same.real, -(2 * y + dy) * dy],
+            [a * b * (xx - yy), (a * a - b * b) * xy, same.imag, -x * dy, -y * dx, -dx * dy],
+        ]
+    )
+    values = terms.sum(axis=1)
     values[2:4] = np.maximum(values[2:4], 0)
-    rounding = 4 * EPSILON * np.array([sum(map(abs, parts)) for parts in terms])
-    error, single_error = error + n**2 * initial.error, single_error + n * initial.error
-    if len(coherences) > 1:  # the terms of their sum may cancel
-        single_error += 2 * EPSILON * float(np.abs(coherences).sum())
+    error, single_error = errors[0] + n * (n * initial.error + EPSILON), errors[1] + n * initial.error
+    if coherences.shape[-1] > 1:  # the terms of their sum may cancel
+        single_error += 2 * EPSILON * np.abs(coherences).sum(axis=-1)
         error += 4 * EPSILON * n * (1 + abs(total) * (abs(xx) + abs(yy) + abs(xy)))
+    rounding = 4 * EPSILON * np.abs(terms).sum(axis=1)
     return Moments.from_array(values, engine, rounding + _spread(error, single_error, values))
 
 
-def _spread(error: float, single_error: float, values: Array) -> Array:
+def _spread(error: Values, single_error: Values, values: Array) -> Array:
     """The error of each moment, from those of the sums over pairs and of the sum over qubits."""
     x, y = abs(values[0]) * single_error, abs(values[1]) * single_error
     return np.array([single_error, single_error, error + 2 * x, error + 2 * y, error / 2 + x + y])
 
 
-def sum_over_qubits(values: Array, n: int) -> complex:
-    """The sum of one value for each qubit, which may be given once for all."""
-    return complex(values.sum()) * (n // len(values))
+def sum_over_qubits(values: Array, n: int) -> Values:
+    """The sum along a last axis that has one value for each qubit, or one for all."""
+    return values.sum(axis=-1) * (n // values.shape[-1])
 
 
 def sums_of_turns(evolution: Evolution) -> tuple[Precise, Precise, Precise]:
     """What the signal's phases make of the counts N, N (N - 1) and N (N - 1) of the three sums."""
     n, turns = evolution.coefficients.n, evolution.turns
     total = mp.mpc(sum_over_qubits(turns, n))
-    return total, total**2 - sum_over_qubits(turns**2, n), total.real**2 + total.imag**2 - n
+    return total, total**2 - complex(sum_over_qubits(turns**2, n)), total.real**2 + total.imag**2 - n
 
 
 def direct_sum_error(n: int, history: History) -> float:
@@ -95,9 +87,9 @@ def direct_sum_error(n: int, history: History) -> float:
     return float(n**2 * (4 * EPSILON * (1 + np.abs(history.angles).max()) + history.error))
 
 
-def allowed_error(rtol: float, variance: float = 0.0) -> float:
+def allowed_error(rtol: float, variance: Values = 0.0) -> Values:
     """The absolute error that `rtol` allows on a variance."""
-    return rtol * max(variance, _SMALLEST_SCALE)
+    return rtol * np.maximum(variance, _SMALLEST_SCALE)
 
 
 def pair_decays(evolution: Evolution, first: Array, second: Array, sign: int) -> Array:
