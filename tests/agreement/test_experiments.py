@@ -110,7 +110,7 @@ def test_a_candidate_that_always_raises_gets_a_short_summary_without_nan():
     def broken(sensor, t):
         raise RuntimeError("line\n" * 640)
 
-    sensor = replace(PLAIN, pulses=[rk.Pulses.cpmg(k) for k in (1, 2, 3, 40)])
+    sensor = replace(PLAIN, bath=rk.WhiteNoise(1), pulses=[rk.Pulses.cpmg(k) for k in (1, 2, 3, 40)])
     text = repr(rk.verify(broken, sensor, TIMES))
     assert "nan" not in text
     assert len(text.splitlines()) < 15

@@ -149,3 +149,9 @@ def test_a_long_error_is_told_once_in_one_line():
     assert len(caught) == 1
     assert "\n" not in str(caught[0].message)
     assert len(str(caught[0].message)) < 700
+
+
+def test_a_function_that_cannot_be_sent_is_refused_at_once():
+    lock = threading.Lock()
+    with pytest.raises(ValueError, match=r"must pickle.*lock.*inside the function"):
+        rk.sweep(lambda k: lock.locked(), {"k": [1, 2]}, workers=2)

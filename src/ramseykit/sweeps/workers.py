@@ -27,12 +27,27 @@ _PR_SET_PDEATHSIG = 1  # from linux/prctl.h
 
 def outcomes(task: Task, points: dict[int, dict[str, Any]], workers: int | None, executor: Any) -> Arrivals:
     """Each point's index and outcome, as they finish."""
+    if points and (workers is not None or hasattr(executor, "get_executor")):
+        _require_sendable(task, next(iter(points.values())))
     if executor is not None:
         yield from _on_executor(task, points, executor)
     elif workers is not None:
         yield from _on_processes(task, points, workers)
     else:
         yield from ((index, task(point)) for index, point in points.items())
+
+
+def _require_sendable(*parts: Any) -> None:
+    """Dask would log a long traceback, and local workers would fail each point without naming the cause."""
+    import cloudpickle  # type: ignore[import-untyped]
+
+    try:
+        cloudpickle.dumps(parts)
+    except Exception as error:
+        raise ValueError(
+            f"the function and the grid must pickle to reach another process, got {error_in_a_line(error)}; "
+            "create that object inside the function, or run without workers"
+        ) from None
 
 
 def _on_executor(task: Task, points: dict[int, dict[str, Any]], executor: Any) -> Arrivals:
