@@ -43,7 +43,7 @@ def test_validate_writes_its_reports(run, tmp_path):
     status, out, _ = run("validate -k polygamma-sum --json out/r.json --html out/r.html")
     report = json.loads((tmp_path / "out/r.json").read_text())
     (check,) = report["checks"]
-    assert (status, report["format"], check["verdict"]) == (0, 1, "erratum")
+    assert (status, report["format"], check["verdict"]) == (0, 2, "erratum")
     assert check["max_error"] <= check["tolerance"] < check["printed_error"]
     assert "speed-up" in out
     assert str(tmp_path / "out/r.html") in out
@@ -54,7 +54,7 @@ def test_json_alone_goes_to_standard_output(run):
 
 
 def test_a_failing_check_exits_1_and_saves_no_baseline(run, monkeypatch, tmp_path):
-    broken = replace(catalogue.CATALOGUE[0], candidate=lambda s: 1 / 0)
+    broken = replace(catalogue.CATALOGUE[0], candidate=lambda **case: 1 / 0)
     monkeypatch.setattr(catalogue, "CATALOGUE", (broken,))
     status, out, _ = run("validate --save-baseline b.json --json r.json --html r.html")
     assert (status, (tmp_path / "b.json").exists()) == (1, False)

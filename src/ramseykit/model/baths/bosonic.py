@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramseykit.model.baths.base import SpatialBath
 from ramseykit.model.baths.filters import thermal_factor
+from ramseykit.model.baths.spectral import SpectralBath
 from ramseykit.model.baths.spectrum import Spectrum
 from ramseykit.support.arrays import Array, Values, unwrapped
 from ramseykit.support.inputs import real_array, real_number, set_fields
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from qutip import BosonicEnvironment
 
 
-class BosonicBath(SpatialBath):
+class BosonicBath(SpectralBath):
     """Oscillators in thermal equilibrium. A subclass gives J(w) and `temperature`."""
 
     temperature: float
@@ -41,17 +41,9 @@ class BosonicBath(SpatialBath):
 
     def to_qutip(self) -> "BosonicEnvironment":
         """The same bath in QuTiP's convention, to be coupled through sigma_z / 2."""
-        import qutip
+        from ramseykit.model.baths.exported import Exported
 
-        panels = self._spectrum.panels
-        tail = np.cumsum(panels.integrals(panels.values[1])[::-1])[::-1]
-        highest = panels.high[np.count_nonzero(tail > 1e-10 * tail[0]) - 1]
-        return qutip.BosonicEnvironment.from_spectral_density(
-            lambda w: np.pi * self.spectral_density(w), wMax=highest, T=self.temperature
-        )
-
-    def line_kernel(self, t: Array, distance: Array) -> tuple[Array, Array]:
-        return self._spectrum.kernel(t, distance)
+        return Exported(self)
 
     @cached_property
     def _spectrum(self) -> Spectrum:
@@ -135,9 +127,9 @@ class UnderdampedBath(BosonicBath):
         return (self.w0,)
 
     def to_qutip(self) -> "BosonicEnvironment":
-        import qutip
+        from ramseykit.model.baths.exported import ExportedUnderdamped
 
-        return qutip.UnderDampedEnvironment(T=self.temperature, lam=self.lam, gamma=self.gamma, w0=self.w0)
+        return ExportedUnderdamped(self, self.lam, self.gamma, self.w0)
 
 
 @dataclass(frozen=True)

@@ -1,31 +1,51 @@
-"""A QuTiP environment as a bath."""
+"""A QuTiP environment as a bath. It is integrated from the function that defined it.
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+QuTiP derives the other functions from that one by FFT or by differences, which costs digits.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ramseykit.model.baths.base import Bath, SpatialBath
+from ramseykit.model.baths.base import Bath
 from ramseykit.model.baths.bosonic import DrudeLorentzBath, UnderdampedBath
-from ramseykit.model.baths.correlation import kernel_from_correlation
+from ramseykit.model.baths.correlation import CorrelationEnvironment
+from ramseykit.model.baths.exponents import ExponentialEnvironment
 from ramseykit.model.baths.filters import thermal_factor
 from ramseykit.model.baths.ohmic import OhmicBath
+from ramseykit.model.baths.spectral import SpectralBath
 from ramseykit.model.baths.spectrum import Spectrum
-from ramseykit.support.arrays import Array, for_each_time
+from ramseykit.model.baths.tabulated import SplineSpectrum, table_behind
+from ramseykit.support.arrays import Array
 
 if TYPE_CHECKING:
-    from qutip import BosonicEnvironment
+    from qutip import BosonicEnvironment, Qobj
 
 
-def from_qutip(environment: "BosonicEnvironment") -> Bath:
+def from_qutip(environment: "BosonicEnvironment | tuple[BosonicEnvironment, Qobj]") -> Bath:
     """The bath that a `qutip.BosonicEnvironment` describes when it couples through sigma_z / 2.
 
     `Sensor` calls this itself. It is needed only to place the bath with `.on`, or to add it to another.
-    QuTiP's factor pi in the spectral density is taken care of.
+    QuTiP's factor pi in the spectral density is taken care of. A HEOM bath, or the pair
+    `(exponential environment, Q)` that HEOM takes, couples through its own operator.
+
+    Examples:
+        >>> import qutip, ramseykit as rk
+        >>> rk.from_qutip(qutip.DrudeLorentzEnvironment(T=0.5, lam=0.1, gamma=2.0))
+        DrudeLorentzBath(lam=0.1, gamma=2.0, temperature=0.5)
     """
     import qutip
 
+    from ramseykit.model.baths.exported import Exported, ExportedUnderdamped
+
+    match environment:
+        case (qutip.ExponentialBosonicEnvironment() as expansion, qutip.Qobj() as operator):
+            from qutip.solver.heom import BosonicBath
+
+            return from_qutip(BosonicBath.from_environment(expansion, operator))
     if not isinstance(environment, qutip.BosonicEnvironment):
         raise ValueError(
             f"bath must be one such as rk.OhmicBath(), or a qutip.BosonicEnvironment, got {environment!r}"
@@ -35,57 +55,87 @@ def from_qutip(environment: "BosonicEnvironment") -> Bath:
         return OhmicBath(environment.alpha / np.pi, environment.s, environment.wc, temperature)
     if kind is qutip.DrudeLorentzEnvironment:
         return DrudeLorentzBath(environment.lam, environment.gamma, temperature)
-    if kind is qutip.UnderDampedEnvironment:
+    if kind in (qutip.UnderDampedEnvironment, ExportedUnderdamped):
         return UnderdampedBath(environment.lam, environment.gamma, environment.w0, temperature)
+    if (
+        kind is Exported
+        and isinstance(environment.bath, Bath)
+        and environment.bath.temperature == temperature
+    ):
+        return environment.bath
     if temperature is not None and not temperature >= 0:
         raise ValueError(f"the environment's temperature must be at least 0, got {temperature}")
-    # QuTiP derives the other functions from the given one by FFT or differences, which costs digits.
-    if kind.__name__.endswith("fromCF"):
+    if kind.correlation_function is qutip.ExponentialBosonicEnvironment.correlation_function:
+        return ExponentialEnvironment(environment)
+    if isinstance(environment, _class_made_from("correlation_function")):
         return CorrelationEnvironment(environment)
-    if kind.__name__.endswith("fromSD") and temperature is None:
-        raise ValueError("the environment must have a temperature T to go with its spectral density")
+    if isinstance(environment, _class_made_from("spectral_density")):
+        if temperature is None:
+            raise ValueError("the environment must have a temperature T to go with its spectral density")
+    elif kind is not _class_made_from("power_spectrum") and kind.__module__.partition(".")[0] == "qutip":
+        raise ValueError(
+            f"the QuTiP environment {kind.__name__} is of an unknown kind; wrap the function that defines it in "
+            "BosonicEnvironment.from_spectral_density, from_power_spectrum or from_correlation_function"
+        )
     return SpectralEnvironment(environment)
 
 
+@cache
+def _class_made_from(function: str) -> type:
+    """The private class that one of QuTiP's public constructors returns, whatever it is called."""
+    from qutip import BosonicEnvironment
+
+    return type(getattr(BosonicEnvironment, f"from_{function}")(np.exp))
+
+
 @dataclass(frozen=True)
-class _Environment(SpatialBath):
+class SpectralEnvironment(SpectralBath):
+    """An environment that is known by its spectrum, which is zero outside its table and beyond `wMax`."""
+
     environment: "BosonicEnvironment"
 
     def to_qutip(self) -> "BosonicEnvironment":
         """The environment that this bath was made from."""
         return self.environment
 
-
-class CorrelationEnvironment(_Environment):
-    """An environment that was given by its correlation function, which is zero beyond `tMax`."""
-
-    @cached_property
-    def time_scales(self) -> tuple[float, ...]:
-        delays = np.geomspace(1e-30, self.environment.tMax or 1e30, 400)
-        with np.errstate(all="ignore"):
-            sizes = np.abs(self.environment.correlation_function(delays))
-        return (float(delays[np.argmin(np.append(sizes[:-1] > sizes[0] / 2, False))]),)
-
-    def line_kernel(self, t: Array, distance: Array) -> tuple[Array, Array]:
-        support = self.environment.tMax or np.inf
-        at_time = partial(kernel_from_correlation, self.environment.correlation_function, support)
-        return for_each_time(at_time, t, distance)
-
-
-class SpectralEnvironment(_Environment):
-    """An environment that is known by its spectrum, which is zero beyond `wMax`."""
-
     @property
     def time_scales(self) -> tuple[float, ...]:
-        return (1 / self._spectrum.typical_frequency,)
+        spectrum = self._spectrum
+        if self.is_classical:  # it has no phase weight to go by
+            panels = spectrum.panels
+            spectrum = Spectrum(replace(panels, values=panels.values[:1], errors=panels.errors[:1]))
+        return (1 / spectrum.typical_frequency,)
 
-    def line_kernel(self, t: Array, distance: Array) -> tuple[Array, Array]:
-        return self._spectrum.kernel(t, distance)
+    @cached_property
+    def is_classical(self) -> bool:
+        decay, phase = np.abs(self._spectrum.panels.values)
+        return not self._is_density and bool((phase <= 1e-12 * decay.max(axis=-1, keepdims=True)).all())
+
+    def _review(self, would_add: Callable[[Spectrum, float], bool]) -> None:
+        if self._table is not None:
+            self._table.review(would_add)
+
+    @property
+    def _is_density(self) -> bool:
+        return isinstance(self.environment, _class_made_from("spectral_density"))
+
+    @property
+    def _support(self) -> float:
+        return float(getattr(self.environment, "wMax", None) or np.inf)
+
+    @cached_property
+    def _table(self) -> SplineSpectrum | None:
+        from scipy.interpolate import CubicSpline
+
+        is_qutips = self._is_density or isinstance(self.environment, _class_made_from("power_spectrum"))
+        if not is_qutips or (spline := table_behind(self.environment)) is None:
+            return None
+        if self._is_density and spline.x[0] < 0 and len(x := spline.x[spline.x >= 0]) > 1:
+            spline = CubicSpline(x, spline(x))  # J has a corner at zero, which one spline would round off
+        return SplineSpectrum(spline, self._is_density, self.environment.T, self._support)
 
     @cached_property
     def _spectrum(self) -> Spectrum:
-        support = getattr(self.environment, "wMax", None) or np.inf
-
         @np.errstate(all="ignore")
         def weights(w: Array) -> Array:
             found = np.zeros((2, *w.shape))
@@ -93,11 +143,12 @@ class SpectralEnvironment(_Environment):
                 found[:, inside] = self._weights(w[inside])
             return found
 
-        return Spectrum.from_function(weights, [support])
+        support = self._support
+        return Spectrum.from_function(weights, [support]) if self._table is None else self._table.spectrum
 
     def _weights(self, w: Array) -> Array:
         environment = self.environment
-        if type(environment).__name__.endswith("fromSD"):
+        if self._is_density:
             density = environment.spectral_density(w) / np.pi
             return np.array([density * thermal_factor(w, environment.T), density])
         emission, absorption = (np.real(environment.power_spectrum(x)) for x in (w, -w))

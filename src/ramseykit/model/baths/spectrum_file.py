@@ -2,42 +2,115 @@
 
 import os
 import re
-from itertools import takewhile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import takewhile, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
+from ramseykit.model.baths import spectrum_labels as labels
+from ramseykit.model.baths.densities import Convention
 from ramseykit.support.arrays import Array
-from ramseykit.support.errors import TooLargeError
 from ramseykit.support.inputs import one_of
-from ramseykit.support.text_table import Row, Table, is_number, numbers_in, read_table
+from ramseykit.support.text_table import Row, Table, counts_up, is_number, numbers_in, read_table
 
 MAX_BYTES = 20_000_000
 MAX_ROWS = 200_000
 
-_FREQUENCY = re.compile(r"fr[eé][cq]|omega|^(f|w|nu|\u03c9|\u03bd)(\b|_)|^[\[(]?[kmg]?hz[\])]?$", re.I)
-_DENSITY = re.compile(r"psd|spe[ck]tr|dens|dichte|noise|power|^s(\b|_)|/\s*hz", re.I)
-_SPREAD = re.compile(r"err|std|uncert|sigma|fehler", re.I)
-_NOT_A_POWER = re.compile(
-    r"(?<![a-z])db[cmv]?(?![a-z])|sqrt|\u221a|(?<![a-z])rt\.?\s?hz|(?<![a-z])(asd|log)", re.I
-)
+_SPREAD = re.compile(r"err|std|uncert|sigma|fehler|lower|upper", re.I)
 _LOST_NUMBER = re.compile(r"^$|^#|^[-+]?(nan|inf|infinity|n/?a|null)$|(?<!\w)\d", re.I)
-_UNIT = re.compile(r"(?<![a-z])([kmgt\u00b5\u03bcu]?)(hz|rad\s?/\s?s)", re.I)
+_ASK = "pass columns=(frequency, density), counted from 0"
+
+
+class Reading(NamedTuple):
+    """The two columns of a file, the line of each row, and a few words on which columns they were."""
+
+    frequencies: Array
+    densities: Array
+    lines: list[int]
+    source: str
 
 
 def read_spectrum(
-    path: str | os.PathLike[str], units: str, columns: tuple[int, int] | None, decimal: str | None
-) -> tuple[Array, Array, list[int]]:
-    """Frequencies, densities, and the line that each came from."""
+    path: str | os.PathLike[str], given: Convention, columns: tuple[int, int] | None, decimal: str | None
+) -> Reading:
+    """Read a file whose own words must agree with the `given` meaning of its numbers."""
     one_of("decimal", decimal, (None, ".", ","))
-    table = read_table(path, MAX_BYTES)
-    if len(table.rows) > MAX_ROWS:
-        raise TooLargeError(f"a spectrum may have at most {MAX_ROWS:,} rows, got {len(table.rows):,}")
-    chosen = _chosen_columns(table) if columns is None else _checked_columns(columns)
-    if table.header and max(chosen) < len(table.header):
-        _require_units(table, table.header[chosen[0]], table.header[chosen[1]], units)
-    rows = _data_rows(table, chosen)
+    table = read_table(path, MAX_BYTES, MAX_ROWS)
+    titles = _header_lines(table)
+    parts = zip_longest(*(row.cells for row in titles), fillvalue="")
+    names = [" ".join([name, *(f"({unit})" for unit in units if unit)]).strip() for name, *units in parts]
+    table.require_even_rows(len(names))
+    line = titles[0].line if titles else table.rows[0].line
+    chosen = _chosen_columns(table, names, line, given) if columns is None else _checked_columns(columns)
+    header = Row(line, names)
+    _check_words(table, header, [row.line for row in titles], chosen, given)
+    rows = _data_rows(table, chosen, line if titles else 0)
     frequencies, densities = numbers_in(rows, chosen, decimal, table.separator).T
-    return frequencies, densities, [row.line for row in rows]
+    used = " and ".join(f"{k} {header.cell(k)!r}" if header.cell(k) else str(k) for k in chosen)
+    source = f"{'rows' if table.transposed else 'columns'} {used}"
+    return Reading(frequencies, densities, [row.line for row in rows], source)
+
+
+def _header_lines(table: Table) -> list[Row]:
+    """The line of names and any lines of units below it. Prose that happens to fit the columns is no header."""
+    titles = [row for row in table.titles if not labels.is_unit_line(table.notes.get(row.line, ""))]
+    for by_word in (True, False):
+        for k, (line, names) in reversed(list(enumerate(titles))):
+            # A setting such as "X axis,Frequency" has the word only at its end.
+            paired = " " not in names[0] or any(map(labels.names_density, names))
+            if any(labels.names_frequency(name, by_word) for name in (names if paired else names[:-1])):
+                return [row for below, row in enumerate(titles[k:]) if row.line == line + below]
+    if not titles or titles[-1].line < table.rows[0].line - 2:
+        return []
+    # With no frequency in it, a header is a few short names that the table's own separator divides.
+    text, names = table.notes.get(titles[-1].line, table.separator), titles[-1].cells
+    terse = all(len(re.sub(r"[(\[].*", "", name).split()) <= 2 for name in names)
+    setting = any(re.match(r"\d+[-:/.]", name) or labels.names_frequency(name) for name in names)
+    divided = table.separator in text and text.lstrip()[:1] not in "#%!/"
+    return titles[-1:] if terse and not setting and (divided or labels.names_other_axis(names[0])) else []
+
+
+@contextmanager
+def _reading(line: int, text: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as problem:
+        raise ValueError(f"line {line}: {text.strip()[:80]!r} {problem}") from None
+
+
+def _check_words(
+    table: Table, header: Row, lines: list[int], chosen: tuple[int, int], given: Convention
+) -> None:
+    """Check the names of the chosen columns, and all text that does not name some other column."""
+    frequency, density = map(header.cell, chosen)
+    with _reading(header.line, frequency):
+        labels.check_frequency_name(frequency, given)
+    with _reading(header.line, density):
+        has_unit = labels.check_density_name(density, given)
+    is_certain = labels.names_frequency(frequency) or frequency in ("", "x", "X")
+    notes = [
+        (k, text.partition(" #")[2] if is_certain and k in lines else text) for k, text in table.notes.items()
+    ]
+    notes += [(header.line, name) for name in header.cells[len(table.rows[0].cells) :]]
+    beside = {
+        row.cell(k + 1): row.line for k in chosen if k + 1 not in table.numeric_columns for row in table.rows
+    }
+    notes += [(line, f"({cell})") for cell, line in beside.items()]
+    # Lines that differ only in their numbers state the same.
+    distinct = sorted(
+        {re.sub(r"(?<![\^\d])\d+", "0", text): (line, text) for line, text in notes[::-1]}.values()
+    )
+    for line, text in distinct:
+        with _reading(line, text):
+            has_unit |= labels.check_note(text, given)
+    for line, text in distinct:
+        with _reading(line, text):
+            labels.check_note_quantities(text, given, has_unit)
+    if is_certain and not has_unit:
+        with _reading(header.line, density):
+            labels.require_recognised(density, given)
 
 
 def _checked_columns(columns: tuple[int, int]) -> tuple[int, int]:
@@ -47,53 +120,51 @@ def _checked_columns(columns: tuple[int, int]) -> tuple[int, int]:
     return int(given[0]), int(given[1])
 
 
-def _chosen_columns(table: Table) -> tuple[int, int]:
-    sample = table.rows[:200]
-    numeric = [
-        column
-        for column in range(max(len(row.cells) for row in sample))
-        if 2 * sum(is_number(row.cell(column)) for row in sample) > len(sample)
-    ]
-    if len(numeric) < 2:
-        raise ValueError(f"line {sample[0].line}: expected a column of frequencies and one of densities")
-    names = {column: table.header[column] for column in numeric if column < len(table.header)}
-    densities = [c for c, name in names.items() if _DENSITY.search(name) and not _SPREAD.search(name)]
-    frequencies = [c for c, name in names.items() if _FREQUENCY.search(name) and c not in densities]
-    unclear = "pass columns=(frequency, density), counted from 0"
-    if len(numeric) == 2:
-        swapped = frequencies == numeric[1:] or densities == numeric[:1]
-        return (numeric[1], numeric[0]) if swapped else (numeric[0], numeric[1])
-    if len(frequencies) > 1 or len(densities) > 1:
-        rivals = ", ".join(repr(names[c]) for c in (densities if len(densities) > 1 else frequencies))
-        raise ValueError(f"line {table.header_line}: it is ambiguous which of {rivals} to use; {unclear}")
-    first = [row.cell(numeric[0]) for row in sample]
-    if not frequencies and any(first == [str(start + k) for k in range(len(first))] for start in (0, 1)):
-        raise ValueError(f"line {sample[0].line}: the first column may be a row number; {unclear}")
-    frequency = (frequencies or [c for c in numeric if c not in densities])[0]
-    following = densities or [c for c in numeric if c > frequency and not _SPREAD.search(names.get(c, ""))]
-    if not following:
-        raise ValueError(f"line {table.header_line}: no column is named as a density; {unclear}")
-    return frequency, following[0]
-
-
-def _require_units(table: Table, frequency: str, density: str, units: str) -> None:
-    """Refuse a header that contradicts the stated units, since the numbers would be silently wrong."""
-    where = f"line {table.header_line}"
-    if _NOT_A_POWER.search(density) or _NOT_A_POWER.search(frequency):
+def _chosen_columns(table: Table, header: list[str], line: int, given: Convention) -> tuple[int, int]:
+    numeric, names = table.numeric_columns, Row(line, header)
+    if not header and len(table.rows) < len(numeric) > 2:
         raise ValueError(
-            f"{where}: the columns {frequency!r} and {density!r} seem to hold logarithms or an amplitude; "
-            "convert them to frequency and power spectral density"
+            f"line {line}: it is ambiguous whether frequency runs along a row or a column; {_ASK}"
         )
-    for name in (frequency, density):
-        for prefix, unit in _UNIT.findall(name):
-            if prefix or (name == frequency and (unit.lower() == "hz") != (units == "Hz")):
-                raise ValueError(
-                    f"{where}: the column {name!r} is in {prefix}{unit}, but units={units!r} was given; "
-                    "correct that, or convert the numbers and pass them as arrays"
-                )
+    usable = [c for c in numeric if not _SPREAD.search(names.cell(c))] if len(numeric) > 2 else numeric
+    frequencies = [c for c in range(len(header)) if labels.names_frequency(header[c])]
+    densities = [c for c in usable if c not in frequencies and labels.names_density(names.cell(c))]
+
+    def the_one(rivals: list[int], is_density: bool) -> int:
+        agreeing = []
+        for column in rivals:
+            with suppress(ValueError):
+                if not is_density:
+                    labels.check_frequency_name(names.cell(column), given)
+                elif not labels.check_density_name(names.cell(column), given):
+                    labels.require_recognised(names.cell(column), given)
+                agreeing.append(column)
+        if len(agreeing) > 1 and header:
+            listed = ", ".join(repr(names.cell(column)) for column in agreeing[:6])
+            raise ValueError(f"line {line}: it is ambiguous which of {listed} to use; {_ASK}")
+        if not rivals:
+            raise ValueError(f"line {line}: expected a column of frequencies and one of densities; {_ASK}")
+        return (agreeing or rivals)[0]
+
+    if by_word := [c for c in frequencies if labels.names_frequency(header[c], by_word=True)]:
+        frequencies = by_word
+    if frequencies:
+        frequency = the_one(frequencies, False)
+    else:
+        frequency, *others = [c for c in usable if c not in densities] or numeric
+        unnamed = bool(header) and not names.cell(frequency)
+        rival = len(numeric) > 2 and others and table.rises(others[0])
+        if rival or (counts_up(table.rows, frequency) and (len(numeric) > 2 or unnamed)):
+            raise ValueError(f"line {line}: the first column may be a row number or a time; {_ASK}")
+        if densities and densities[0] <= frequency:
+            raise ValueError(f"line {line}: no column is named as a frequency; {_ASK}")
+    rest = [
+        c for c in usable if c != frequency and c not in frequencies and (c > frequency or len(numeric) == 2)
+    ]
+    return frequency, the_one(densities or rest, True)
 
 
-def _data_rows(table: Table, columns: tuple[int, int]) -> list[Row]:
+def _data_rows(table: Table, columns: tuple[int, int], header_line: int) -> list[Row]:
     """The table's rows. A line just outside them that looks like a damaged row is kept, to be reported."""
 
     def damaged(row: Row) -> bool:
@@ -101,6 +172,5 @@ def _data_rows(table: Table, columns: tuple[int, int]) -> list[Row]:
         return is_number(frequency) or (is_number(density) and bool(_LOST_NUMBER.search(frequency)))
 
     # Above the header nothing is data, and a lone number above the rows is a count of them.
-    start = table.header_line if table.header else 0
-    before = takewhile(lambda row: row.line > start and len(row.cells) > 1, reversed(table.before))
+    before = takewhile(lambda row: row.line > header_line and len(row.cells) > 1, reversed(table.before))
     return [*takewhile(damaged, before), *table.rows, *filter(damaged, table.after)]
