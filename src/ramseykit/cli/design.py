@@ -9,7 +9,7 @@ from ramseykit.cli.sensors import add_sensor_arguments, sensor_from
 from ramseykit.support.documents import document_text
 from ramseykit.support.files import write_atomically
 
-OPTIMUM_FORMAT = 1
+OPTIMUM_FORMAT = 2
 
 
 def add_optimize_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,10 +23,23 @@ def add_optimize_arguments(parser: argparse.ArgumentParser) -> None:
         "--over",
         nargs="+",
         metavar="NAME",
-        help="any of time, spacing, theta, beta (default: time and spacing, unless given)",
+        help="any of time, spacing, theta, beta, readout_theta, readout_beta, ends "
+        "(default: time and spacing, unless given)",
     )
     add("--time", type=float, help="the time of one shot, if it is not optimised")
     add("--total-time", type=float, default=1.0, help="the whole budget (default: 1)")
+    add(
+        "--dead-time",
+        type=float,
+        default=0.0,
+        metavar="TIME",
+        help="the time lost between shots (default: 0)",
+    )
+    add(
+        "--consecutive",
+        action="store_true",
+        help="let classical noise carry on from shot to shot (default: shots are independent)",
+    )
     add("--estimator", choices=["ratio", "ratio-atan2", "standard"], default="ratio", help="default: ratio")
     add(
         "--method",
@@ -49,7 +62,7 @@ def add_optimize_arguments(parser: argparse.ArgumentParser) -> None:
 def add_budget_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options of `budget`."""
     parser.description = (
-        "Show the error and the speed of each rung of the analytic ladder, for one sensor and time."
+        "Show the error and the speed of each analytic approximation, for one sensor and time."
     )
     parser.usage = "%(prog)s --state {ghz,css,oat} --qubits N --time TIME [options]"
     parser.add_argument("--time", type=float, required=True, help="the time of one shot")
@@ -75,24 +88,35 @@ def _optimize(options: argparse.Namespace) -> int:
         t=options.time,
         method=options.method,
         rtol=options.rtol,
+        dead_time=options.dead_time,
+        consecutive=options.consecutive,
     )
     if not is_standard_output(options.json):
         print(best)
     if options.json:
-        asked = {name: getattr(options, name) for name in ("state", "estimator", "total_time", "method")}
-        found = {name: getattr(best, name) for name in ("spacing_range", "at_bound", "notes")}
-        content = {
-            "uncertainty": best.uncertainty,
-            **best.parameters,
-            **found,
-            "over": over,
-            "qubits": sensor.n,
-            **asked,
-        }
-        write_output(
-            options.json, document_text("optimum", OPTIMUM_FORMAT, content | {"sensor": repr(best.sensor)})
-        )
+        write_output(options.json, _as_document(best, over, options))
     return 0
+
+
+def _as_document(best: "rk.Optimum", over: list[str], options: argparse.Namespace) -> str:
+    content = {
+        "uncertainty": best.uncertainty,
+        **best.parameters,
+        **{name: getattr(best, name) for name in ("spacing_range", "at_bound", "notes")},
+        "over": over,
+        "qubits": best.sensor.n,
+        **{name: getattr(options, name) for name in ("state", "estimator", "total_time", "method")},
+        "sensor": repr(best.sensor),
+    }
+    later = {
+        "dead_time": options.dead_time,
+        "consecutive": options.consecutive,
+        "ends": getattr(best.sensor.geometry, "ends", ()),
+    }
+    # A result that needs nothing of format 2 is written as format 1, so that older readers still open it.
+    if any(later.values()) or "readout_theta" in content:
+        return document_text("optimum", OPTIMUM_FORMAT, content | later)
+    return document_text("optimum", 1, content)
 
 
 def _budget(options: argparse.Namespace) -> int:

@@ -93,13 +93,16 @@ def optimize(
         best, cautions = _solved(problem, grader)
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
-    return replace(best, uncertainty=float(problem.uncertainty(best.sensor, best.time, method, rtol)))
+    least = float(problem.uncertainty(best.sensor, best.time, method, rtol))
+    shots = "consecutive" if consecutive else "independent"
+    shots += f", with the dead time {problem.dead_time:g}" if problem.dead_time else ""
+    return replace(best, uncertainty=least, estimator=estimator, shots=shots)
 
 
 def _solved(problem: Problem, grader: EndGrader | None) -> tuple[Optimum, list[str]]:
     """The optimum as the search saw it, and those of its notes that deserve a warning."""
+    _require_signal(problem)
     search = problem.search()
-    _require_signal(problem, search)
     starts, at_bound, cautions = problem.starts(search), [], []
     search, found = _best(search, starts, grader)
     if found is None and "time" in problem.free and search.timing.span is None:
@@ -147,16 +150,12 @@ def _best(search: Search, starts: list[Point], grader: EndGrader | None) -> tupl
     return search, search.settled(Found(found.value, found.point))
 
 
-def _require_signal(problem: Problem, search: Search) -> None:
-    sensor = problem.sensor
-    if not any(name.endswith(("theta", "beta")) for name in problem.free):
-        require_sensitivity(sensor)
-    low, high = search.timing.span or (search.timing.longest / 16, search.timing.longest)
-    if not sensor.gains(problem.t or np.geomspace(low, high, 7)).any():
+def _require_signal(problem: Problem) -> None:
+    if not any(name.endswith(STATE_ANGLES) for name in problem.free):
+        require_sensitivity(problem.sensor)
+    if problem.t is not None and not problem.sensor.gains(problem.t).any():
         raise ValueError(
-            f"the sensor has no gain for its signal, so no time is best: pulses={sensor.pulses!r} and "
-            f"signal={sensor.signal!r} give no phase. An echo cancels a constant signal; give it a tone with "
-            "rk.Signal(frequency=...)"
+            f"t must be a time at which the signal has a gain, got {problem.t:g}, where it has none"
         )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -44,12 +45,9 @@ class Problem:
 
     def uncertainty(self, sensor: Sensor, t: Array | float, method: str, rtol: float | None) -> Array:
         """`rk.uncertainty` with the estimator and the budget that were asked for."""
-        options = {"dead_time": self.dead_time} if self.dead_time else {}
+        options: dict[str, Any] = {"dead_time": self.dead_time, "method": method, "rtol": rtol}
         options |= {"consecutive": True} if self.consecutive else {}
-        found = uncertainty(
-            sensor, t, None, self.estimator, self.total_time, method=method, rtol=rtol, **options
-        )
-        return np.asarray(found)
+        return np.asarray(uncertainty(sensor, t, None, self.estimator, self.total_time, **options))
 
     def objective(self, design: Callable[[Point], Sensor], rtol: float) -> Objective:
         """The objective by the method that was asked for."""

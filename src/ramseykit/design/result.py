@@ -21,6 +21,8 @@ class Optimum:
             None unless the spacing was optimised.
         at_bound: The parameters that ended on a bound, because there is no minimum short of it.
         notes: What else to know before relying on it.
+        estimator: The estimator that was used.
+        shots: How the shots were taken to follow one another.
     """
 
     uncertainty: float
@@ -29,6 +31,8 @@ class Optimum:
     spacing_range: tuple[float, float] | None = None
     at_bound: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    estimator: str = "ratio"
+    shots: str = "independent"
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -41,5 +45,12 @@ class Optimum:
             rows["ends"] = np.array(ends)
         if self.spacing_range:
             rows["spacing within 5%"] = "{:.4g} to {:.4g}".format(*self.spacing_range)
+        geometry = self.sensor.geometry
+        rows["geometry"] = "the bath's own" if geometry is None else type(geometry).__name__
+        rows |= {
+            "readout": type(self.sensor.measurement).__name__,
+            "estimator": self.estimator,
+            "shots": self.shots,
+        }
         summary = aligned_summary(f"Optimum for {self.sensor.n:,} qubits", rows)
         return "\n".join([summary, *(f"Note: {note}" for note in self.notes)])

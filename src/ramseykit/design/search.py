@@ -106,9 +106,7 @@ class Search:
                 dips = [dip for candidate in candidates for dip in self._row(objective, candidate, name)]
                 # Of two senses of twist that do equally well, the positive one is kept.
                 dips.sort(key=lambda dip: (round(dip.value, 6), dip.point.get("theta", 0) < 0))
-                candidates = [
-                    dip for dip in dips[:_KEPT] if dip.value < dips[0].value + margin
-                ] or candidates
+                candidates = [dip for dip in dips[:_KEPT] if dip.value < dips[0].value + margin] or candidates
         return [candidate for candidate in candidates if candidate.value < math.inf]
 
     def _row(self, objective: Objective, start: Found, name: str) -> list[Found]:

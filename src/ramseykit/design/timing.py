@@ -104,7 +104,7 @@ class TimeSearch:
         sensor = self.resolution.sensor
         layout = sensor.coefficients(0.0).layout if sensor.geometry is None else sensor.geometry.layout
         entries = sensor.n if layout is not Layout.UNIFORM else 1
-        cost = entries if isinstance(sensor.measurement, Parity) else 16 * (entries + 4)
+        cost = entries if isinstance(sensor.measurement, Parity) else 16 * (entries + 16)
         return int(np.clip(2**22 // cost, 512, 2**18))
 
     def _until_first_rise(self, function: Function, sensor: Sensor, guess: float, allowance: int) -> Curve:
@@ -124,7 +124,10 @@ class TimeSearch:
             if np.isinf(curve.y).all() and high > 2**12 * low:  # this design has no signal
                 break
             later = min(reach * high, self.longest if high < self.longest else math.inf)
-            curve, high = curve.joined(function, self._grid(sensor, high, later, allowance)[1:]), later
+            curve, high = (
+                curve.joined(function, self._grid(sensor, high, later, allowance - curve.x.size)[1:]),
+                later,
+            )
             # While the uncertainty falls like shot noise the minimum is far off, so batches can be longer.
             reach = 8.0 if curve.y[-2] > curve.y[-1] + 0.49 * (curve.x[-1] - curve.x[-2]) else 2.0
         return before_first_rise(curve, function, 8)
