@@ -28,7 +28,8 @@ def _by_sparse_rotation(n: int) -> Array:
 
     state, k = OAT(n), np.arange(n + 1)
     jx = qutip.jmat(n / 2, "x", dtype="csr").data.as_scipy() / (n / 2)
-    weights = jv(np.arange(n + 200), state.beta * n / 2)
+    angle = state.beta * n / 2
+    weights = jv(np.arange(int(angle + 15 * angle ** (1 / 3))), angle)  # the rest are below 1e-20
     previous = np.sqrt(binom.pmf(k, n, 0.5)) * np.exp(-0.5j * state.theta * (n / 2 - k) ** 2)
     total, current = weights[0] * previous, -1j * (jx @ previous)
     for weight in weights[1:]:

@@ -1,4 +1,4 @@
-"""Eqs. 24, A1, A2 and A9-A14: the best time and spacing of a GHZ lattice."""
+"""Eqs. 24 and A9-A14: the best spacing of a GHZ lattice, and its least uncertainty."""
 
 import math
 from functools import partial
@@ -7,15 +7,11 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import lambertw
 
 from ramseykit import analytic
-from ramseykit.checks.check import SEARCH, Check, Limit, Printed, grid
-from ramseykit.checks.examples import least, on_lattice
-from ramseykit.checks.paper.estimators import DECAY
+from ramseykit.checks.check import Check, Limit, Printed, grid
+from ramseykit.checks.examples import least
+from ramseykit.checks.paper.ghz_best_time import PREFACTOR
 from ramseykit.checks.paper.sums import exact_spatial_function
-from ramseykit.metrology import uncertainty
-from ramseykit.model.states import GHZ
 
-_UNIT = analytic.ghz_optimum(1, 2.0, total_time=2)  # for N = F_N = T = 1 in the paper's terms
-_PREFACTOR = _UNIT.uncertainty
 _HUGE = [10**6, 10**20, 10**40]  # these errors fall like powers of log N
 
 
@@ -31,17 +27,6 @@ NEXT_LAMBERT_TERM = Limit(
     1, "n", 0.2, lambda n: math.log(log := _lambert_logarithm(n)) / log**2, "log L / L^2"
 )
 _EDGE_TERM = Limit(2, "n", 0.1, analytic.asymptotic_spacing, "x")  # Eq. A9 drops a constant beside 1 / x^2
-
-
-def _paper_f(n: int, x: float) -> float:
-    """F_N as the paper uses it, in gamma_GHZ = F_N t^2."""
-    return exact_spatial_function(n, x) / 2
-
-
-def _searched_optimum(n: int, x: float) -> tuple[float, float]:
-    return least(
-        lambda t: uncertainty(on_lattice(GHZ(n), x), t, total_time=2, method="short-time"), 0.01, 0.5
-    )
 
 
 def _least_over_spacing(n: int) -> tuple[float, float]:
@@ -74,11 +59,6 @@ def stationary_spacing(n: int) -> float:
     )
 
 
-def _best_time(n: int, x: float, sign: int = -1, weight: float = 2) -> float:
-    """The time of Eq. A2. The defaults here and below are the corrected values."""
-    return math.sqrt((1 + weight * lambertw(sign * math.exp(-0.5) / 4).real) / (4 * _paper_f(n, x)))
-
-
 def _a9(n: int, x: float, bulk: int = 16, curvature: int = 6) -> float:
     v = math.pi / x
     return curvature * (bulk * n * v**4 * math.exp(-2 * v) + 2 * v**2 / math.pi**2) / 6
@@ -90,7 +70,7 @@ def _a13(n: int, power: int = 3, curvature: int = 6) -> float:
     return curvature * m**2 * (m**2 / log**power + 0.5) / (6 * math.pi**2)
 
 
-def _asymptote(n: int, prefactor: float = _PREFACTOR, constant: float = 6 / (24 * math.pi**2)) -> float:
+def _asymptote(n: int, prefactor: float = PREFACTOR, constant: float = 6 / (24 * math.pi**2)) -> float:
     """N times Eq. 24, for the paper's F_N = `constant` log^2 N."""
     return float(prefactor * (constant * math.log(n) ** 2) ** 0.25)
 
@@ -113,64 +93,6 @@ def _lambert_series(log: float, corrected: bool) -> float:
 
 TOPIC = "The GHZ lattice"
 CHECKS = [
-    Check(
-        "ghz-short-time",
-        "At short times the ratio variance at its best phase is (exp(2 gamma) - 1/2) / (N^2 T t), with "
-        "gamma quadratic.",
-        grid(t=[0.002, 0.004, 0.1]),
-        lambda t: (math.exp(2 * _paper_f(100, 0.43) * t**2) - 0.5) / (100**2 * t),
-        lambda t: uncertainty(on_lattice(GHZ(100)), t, total_time=2) ** 2,
-        order=Limit(4, "t"),
-        equations=("A1",),
-        convention=DECAY,
-        as_printed=True,
-    ),
-    Check(
-        "ghz-best-time",
-        "The best time involves W at -exp(-1/2) / 4, and is sqrt(1 + 2W) / (2 sqrt F).",
-        grid(n=[100], x=[0.43]),
-        lambda n, x: analytic.ghz_optimum(n, analytic.spatial_function(n, x)).time,
-        lambda n, x: _searched_optimum(n, x)[0],
-        SEARCH,
-        printed=Printed(
-            partial(_best_time, sign=1, weight=1 / 2),
-            r"\frac{\sqrt{1+W(e^{-1/2}/4)/2}}{2\sqrt{F_N}}",
-            r"\frac{\sqrt{1+2W(-e^{-1/2}/4)}}{2\sqrt{F_N}}",
-            parts={
-                "the argument of W": partial(_best_time, sign=1),
-                "the weight of W": partial(_best_time, weight=1 / 2),
-            },
-        ),
-        equations=("A2",),
-    ),
-    Check(
-        "ghz-best-time-text",
-        f"The main text rounds the factor in the printed Eq. A2 to 1. The corrected factor is {2 * _UNIT.time:.4f}.",
-        grid(n=[100], x=[0.43]),
-        lambda n, x: analytic.ghz_optimum(n, analytic.spatial_function(n, x)).time,
-        lambda n, x: _searched_optimum(n, x)[0],
-        SEARCH,
-        printed=Printed(
-            lambda n, x: 1 / (2 * math.sqrt(_paper_f(n, x))),
-            r"\frac{1}{2\sqrt{F_N}}",
-            r"\frac{\sqrt{1+2W(-e^{-1/2}/4)}}{2\sqrt{F_N}}",
-        ),
-        equations=("above 24",),
-        inherited_from="ghz-best-time",
-    ),
-    Check(
-        "ghz-prefactor",
-        f"The prefactor of the least GHZ uncertainty is {_PREFACTOR:.4f}, half the printed 2.96.",
-        grid(n=[100], x=[0.43]),
-        lambda n, x: analytic.ghz_optimum(n, analytic.spatial_function(n, x), total_time=2).uncertainty,
-        lambda n, x: _searched_optimum(n, x)[1],
-        printed=Printed(
-            lambda n, x: 2.96 * _paper_f(n, x) ** 0.25 / n,
-            r"2.96\,\frac{F_N^{1/4}}{N\sqrt{T}}",
-            r"\frac{(1+2w)^{1/4}}{\sqrt{-2w}}\,\frac{F_N^{1/4}}{N\sqrt{T}},\quad w=W(-e^{-1/2}/4)",
-        ),
-        equations=("A2", "above 24"),
-    ),
     Check(
         "spatial-function-large-n",
         "The large-N spatial function needs 16 N in place of 8 N, and the factor kappa_0^2.",
@@ -272,7 +194,7 @@ CHECKS = [
         lambda n: _least_uncertainty(_at_asymptotic_spacing(n)),
         order=_EDGE_TERM,
         printed=Printed(
-            lambda n: 2.96 * (_a13(n) / 2) ** 0.25, r"2.96\,F_N^{1/4}", f"{_PREFACTOR:.4f}" r"\,F_N^{1/4}"
+            lambda n: 2.96 * (_a13(n) / 2) ** 0.25, r"2.96\,F_N^{1/4}", f"{PREFACTOR:.4f}" r"\,F_N^{1/4}"
         ),
         equations=("A14",),
         inherited_from="ghz-prefactor",
@@ -281,14 +203,14 @@ CHECKS = [
         "ghz-asymptote",
         "The scaling sqrt(log N) / N holds. Eq. 24 repeats the prefactor 2.96, "
         "and takes the constant in F_N = O(log^2 N) as 1.",
-        grid(n=[*_HUGE, 10**200]),
+        grid(n=[*_HUGE, 10**100]),
         lambda n: n * analytic.ghz_lattice_asymptote(n, total_time=2).uncertainty,
         lambda n: _least_uncertainty(_least_over_spacing(n)[1]),
         order=Limit(1, "n", 0.2, _next_in_asymptote, "log log N / log N"),
         printed=Printed(
             partial(_asymptote, prefactor=2.96, constant=1),
             r"2.96\,\frac{\sqrt{\log N}}{N\sqrt{T}}",
-            f"{_PREFACTOR:.4f}"
+            f"{PREFACTOR:.4f}"
             r"\left(\frac{\kappa_0^2}{24\pi^2}\right)^{1/4}\frac{\sqrt{\log N}}{N\sqrt{T}}",
             parts={
                 "the prefactor": partial(_asymptote, prefactor=2.96),
