@@ -18,6 +18,8 @@ from ramseykit.model.baths import (
 from ramseykit.support.arrays import Array
 from ramseykit.support.precision import Precise, mp
 
+TOPIC = "Noise coefficients"
+
 TIMES, DISTANCES = np.array([1e-9, 1e-4, 0.07, 0.9, 23.0, 1e4]), np.array([0, 0.43, 2.7, 310.0, 1e5])
 _WAVES = {1: mp.cos, 2: mp.j0, 3: mp.sinc}
 _CUTOFFS: dict[str, tuple[Callable[[Precise], Precise], int]] = {

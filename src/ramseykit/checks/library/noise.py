@@ -6,7 +6,7 @@ import numpy as np
 import qutip
 
 from ramseykit import exact
-from ramseykit.checks.check import SOLVER, Check, Order, grid
+from ramseykit.checks.check import SOLVER, Check, Limit, Order, grid
 from ramseykit.checks.examples import BATH, random_state
 from ramseykit.design import optimize
 from ramseykit.model.baths import CorrelatedWhiteNoise, DrudeLorentzBath, OrnsteinUhlenbeck, WhiteNoise
@@ -17,10 +17,13 @@ from ramseykit.solvers.open_systems import by_heom, by_lindblad, by_piqs
 from ramseykit.solvers.trajectories import ornstein_uhlenbeck_phases
 from ramseykit.support.arrays import Array
 
+TOPIC = "Noise models against other solvers"
+
 _PAIR = OAT(2, 0.7, 0.4)
 _DRUDE = DrudeLorentzBath(lam=0.05, gamma=1.0, temperature=1.0)
 _C = np.array([[1.0, 0.3 + 0.4j, -0.2], [0.3 - 0.4j, 0.8, 0.1j], [-0.2, -0.1j, 0.5]])
 _BATCHES = 400
+_OU_KAPPA = 2 * (1.2 * 0.5) ** 2 * (1 / 0.5 - 1 + math.exp(-1 / 0.5))
 
 
 def _heom_with_matsubara_terms(terms: int) -> qutip.Qobj:
@@ -32,14 +35,13 @@ def _expansion() -> qutip.ExponentialBosonicEnvironment:
     return _DRUDE.to_qutip().approximate("pade", Nk=2)
 
 
-def _sampled_coherence(histories: int) -> float:
-    """The exact coherence, plus the root-mean-square error of many independent sample means."""
+def _sampled_coherence(histories: int) -> Array:
+    """The means of many independent samples."""
     phases = ornstein_uhlenbeck_phases(1.2, 0.5, 1.0, (_BATCHES, histories), seed=histories)
-    means = np.cos(phases).mean(axis=1)
-    return float(_ou_coherence(histories) + np.sqrt(np.mean((means - _ou_coherence(histories)) ** 2)))
+    return np.asarray(np.cos(phases).mean(axis=1))
 
 
-def _ou_coherence(histories: int) -> float:
+def _ou_coherence() -> float:
     return float(2 * exact.moments(Sensor(CSS(1), OrnsteinUhlenbeck(1.2, 0.5), Collective()), 1.0).jx)
 
 
@@ -74,9 +76,8 @@ CHECKS = [
         grid(terms=[2, 4, 6]),
         lambda terms: exact.dicke_matrix(Sensor(_PAIR, _DRUDE, Collective()), 1.0),
         _heom_with_matsubara_terms,
-        1e-3,
         measure="largest",
-        order=Order(-2, "terms", through=lambda terms: terms + 0.5, label="terms + 1/2"),
+        order=Limit(-2, "terms", through=lambda terms: terms + 0.5, label="terms + 1/2"),
     ),
     Check(
         "piqs",
@@ -102,9 +103,12 @@ CHECKS = [
         "trajectories-converge",
         "Means over Ornstein-Uhlenbeck histories scatter about the exact coherence like 1 / sqrt(histories).",
         grid(histories=[16, 1024]),
-        _ou_coherence,
+        lambda histories: [_ou_coherence()] * _BATCHES,
         _sampled_coherence,
-        0.2,  # one history scatters by 60% of the mean, and 16 by a quarter of that
+        # cos of a Gaussian phase has the relative variance cosh(kappa) - 1; four standard errors are added.
+        math.sqrt((math.cosh(_OU_KAPPA) - 1) / 16) * (1 + 4 / math.sqrt(2 * _BATCHES)),
+        measure="rms",
+        revision=2,
         order=Order(-0.5, "histories", slack=0.05),  # four standard errors of a slope from 400 batches
     ),
     Check(
@@ -143,7 +147,6 @@ CHECKS = [
         grid(n=[100, 10**4, 10**6]),
         lambda n: (2 * math.e * 6) ** 0.25 * n**-0.75,
         lambda n: optimize(Sensor(GHZ(n), BATH, Independent()), "time", "standard").uncertainty,
-        1e-3,
-        order=Order(-1, "n"),
+        order=Limit(-1, "n"),
     ),
 ]
