@@ -45,7 +45,9 @@ def power_law(amplitude: float, low: float, high: float, exponent: float) -> Fre
 
     @functools.cache
     def kappa(t: Precise) -> Precise:
-        tails = [w ** (1 - p) * (1 / (p - 1) - mp.re(mp.expint(p, 1j * w * t))) for w in map(mp.mpf, (low, high))]
+        tails = [
+            w ** (1 - p) * (1 / (p - 1) - mp.re(mp.expint(p, 1j * w * t))) for w in map(mp.mpf, (low, high))
+        ]
         return 2 * amplitude / mp.pi * (tails[0] - tails[1])
 
     return travelling(lambda t: kappa(t) if t else 0)
@@ -85,4 +87,6 @@ def between_shots(
 ) -> float:
     """The covariance of the first qubit's phase with the second's, in a shot that begins at `start`."""
     pairs = itertools.product(jumps(first), jumps(second))
-    return float(-sum(u * v * mp.re(free(start + (two - one) * t, mp.mpf(d))) for (one, u), (two, v) in pairs))
+    return float(
+        -sum(u * v * mp.re(free(start + (two - one) * t, mp.mpf(d))) for (one, u), (two, v) in pairs)
+    )

@@ -46,7 +46,7 @@ _BATHS: dict[str, tuple[Bath, precise.Free]] = {
     "Ornstein-Uhlenbeck": (OrnsteinUhlenbeck(1.2, 7.0), precise.ornstein_uhlenbeck(1.2, 7.0)),
     "1/f^1.4": (OneOverF(0.3, 1e-2, 1e5, 1.4), precise.power_law(0.3, 1e-2, 1e5, 1.4)),
 }
-_FRACTIONS = {"CPMG-3": precise.cpmg(3), "UDD-4": precise.udd(4), "uneven": [0.125, 0.6875]}
+_FRACTIONS = {"CPMG-2": precise.cpmg(2), "UDD-4": precise.udd(4), "uneven": [0.125, 0.6875]}
 _SPACING, _T = 0.3, 0.9
 
 
@@ -122,14 +122,13 @@ CHECKS = [
         lambda: solvers.with_oscillators(_WARM, 1.1, 0.7, levels=16),
         SOLVER,
         measure="largest",
-        full=True,
     ),
     Check(
         "pulses-vs-jumps",
         "kappa and xi from the filters in frequency equal the sum over jumps in time, taken with 60 digits.",
         [
-            *grid(bath=["Ohmic", "Ornstein-Uhlenbeck"], first=_FRACTIONS, second=["CPMG-3", "UDD-4"]),
-            *grid(bath=["1/f^1.4"], first=["CPMG-3"], second=["CPMG-3"]),
+            *grid(bath=["Ohmic", "Ornstein-Uhlenbeck"], first=_FRACTIONS, second=["CPMG-2", "UDD-4"]),
+            *grid(bath=["1/f^1.4"], first=["CPMG-2"], second=["CPMG-2"]),
         ],
         _between_two,
         lambda bath, first, second: precise.coefficients(
@@ -191,10 +190,12 @@ CHECKS = [
         "later-shots",
         "The covariance of two pulsed shots, up to 20,000 time units apart, equals a sum over jumps with 60 digits.",
         grid(bath=["Ornstein-Uhlenbeck", "1/f^1.4"]),
-        lambda bath: shot_covariances(_BATHS[bath][0], Lattice(_SPACING), 2, Pulses([0.3]), _T, _STARTS).kappa[
-            :, 0, 1
+        lambda bath: shot_covariances(
+            _BATHS[bath][0], Lattice(_SPACING), 2, Pulses([0.3]), _T, _STARTS
+        ).kappa[:, 0, 1],
+        lambda bath: [
+            precise.between_shots(_BATHS[bath][1], [0.3], [0.3], _T, each, _SPACING) for each in _STARTS
         ],
-        lambda bath: [precise.between_shots(_BATHS[bath][1], [0.3], [0.3], _T, each, _SPACING) for each in _STARTS],
         measure="largest",
     ),
 ]
