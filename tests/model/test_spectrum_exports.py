@@ -1,5 +1,7 @@
 """Imitation exports. Each is read rightly, or refused with the cause; where arguments can mend it, they do."""
 
+# ruff: noqa: E501
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,9 +35,14 @@ def rows(*columns, separator=",", form="{:.12e}"):
     )
 
 
-def read(tmp_path, text, **options):
-    (tmp_path / "export.txt").write_text(text, encoding="utf-8")
-    return rk.MeasuredSpectrum.from_file(tmp_path / "export.txt", **{"units": "Hz", "sided": "one"} | options)
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("exports")
+
+
+def read(folder, text, **options):
+    (folder / "export.txt").write_text(text, encoding="utf-8")
+    return rk.MeasuredSpectrum.from_file(folder / "export.txt", **{"units": "Hz", "sided": "one"} | options)
 
 
 def assert_right(spectrum):
@@ -68,6 +75,10 @@ HARMLESS = [
     "# noise floor 3 Hz/sqrt(Hz)", "# 2024-03-01 12:00:05, 100 averages, Hann window", "12", "12,2", "Qubit 1, run 7",
     "# Drive power: -20 dBm\n# Bias 0.3 V", "# sampled at 200 kHz", "Scale,10,dB/div\nf,psd", "Date,01/02/2024",
     "# Frequency (Hz) PSD (Hz^2/Hz)", "% Frequency (Hz); PSD (Hz^2/Hz)", "# f/Hz  psd", "Power (dBm),-10\nf,psd",
+    "Frequency (Hz) - Plot 0,PSD - Plot 0", "Bin frequency (Hz),PSD", "f,PSD (1-sided)", "f,PSD (N=100)", "f,welch",
+    "# 10Hz..100kHz", "# x: frequency [Hz]\n# y: PSD [Hz^2/Hz]", "# Units: SI", "# Linear power scale", "# Sweep type: log",
+    "# one-sided PSD, S(f) in Hz^2/Hz, f in Hz", "# Span (kHz): 100, Fs (kHz): 250", "# Fourier frequency",
+    "# Scale factor: 1.0", "# http://example.org/data/hz", "# RBW (kHz): auto", "# Operator: (W. Lab)",
     "X Axis,Frequency", "# Second cooldown", "Time,12:00:05", "# Sample A", "# Noise spectrum", "Qubit,Alice",
     "Temperature unit,K\nf,psd", "# 10 kHz low-pass filter (2 dB loss)", "# Data taken with the laser unit (1550 nm)",
 ]  # fmt: skip
@@ -75,10 +86,10 @@ HARMLESS = [
 
 @pytest.mark.parametrize("separator", [",", " "])
 @pytest.mark.parametrize("top", HARMLESS)
-def test_words_that_agree_or_state_nothing(tmp_path, top, separator):
+def test_words_that_agree_or_state_nothing(folder, top, separator):
     if top in ("12,2", "0,1", "Points,Span\n12,100000\nFrequency,PSD"):
         top = top.replace(",", separator)
-    assert_right(read(tmp_path, top + "\n" + rows(separator=separator)))
+    assert_right(read(folder, top + "\n" + rows(separator=separator)))
 
 
 STATED_DENSITIES = {
@@ -107,16 +118,17 @@ STATED_DENSITIES = {
 @pytest.mark.parametrize(
     ("density", "top"), [(k, top) for k, tops in STATED_DENSITIES.items() for top in tops]
 )
-def test_a_stated_density_must_be_passed(tmp_path, density, top):
+def test_a_stated_density_must_be_passed(folder, density, top):
     text = top + "\n" + rows(F, IN_DENSITY[density])
     with pytest.raises(ValueError, match=r"line \d: .* states .*pass density=") as refusal:
-        read(tmp_path, text)
+        read(folder, text)
     assert repr(density) in str(refusal.value)
-    assert_right(read(tmp_path, text, **arguments(density)))
+    assert_right(read(folder, text, **arguments(density)))
 
 
 STATED_UNITS = {
     "kHz": [
+        "Offset from carrier (kHz),PSD", "# Center frequency (kHz), PSD", "# Step 2: frequency in kHz",
         "# Frequency (kHz), PSD", "f_kHz,psd", "FrequencykHz,psd", "f/kHz,psd", "Frequency in kilohertz,psd",
         "f,psd\nkHz,Hz^2/Hz", "# all frequencies are in kHz", "XUNIT=KHZ", "# Column 1: kHz", "# Units: kHz, Hz^2/Hz",
         "# f [kHz] psd [Hz^2/Hz] of qubit 3", "kHz,Hz^2/Hz", "Frequency unit,kHz\nf,psd",
@@ -131,14 +143,17 @@ STATED_UNITS = {
 
 @pytest.mark.parametrize("separator", [",", " "])
 @pytest.mark.parametrize(("units", "top"), [(k, top) for k, tops in STATED_UNITS.items() for top in tops])
-def test_stated_units_must_be_passed(tmp_path, units, top, separator):
+def test_stated_units_must_be_passed(folder, units, top, separator):
     text = top + "\n" + rows(IN_UNITS[units], S, separator=separator)
     with pytest.raises(ValueError, match=rf"line \d: .* states {units}.*pass units='{units}'"):
-        read(tmp_path, text)
-    assert_right(read(tmp_path, text, units=units, density="Hz^2/Hz"))
+        read(folder, text)
+    assert_right(read(folder, text, units=units, density="Hz^2/Hz"))
 
 
 FOREIGN = [
+    "f,PSDdB", "f,logPSD", "logf,logS", "f,PSD (rad²)", "f,PSD (micro Hz^2/Hz)", "f,PSD (2pi Hz)^2/Hz", "f/fs,psd",
+    "f,Cumulative PSD", "f (kcps),psd", "Energy,psd", "Frequency bin,psd", "# Y axis: Volts", "# Format: Log Mag",
+    "# Frequency multiplier: 1000", "# multiply frequencies by 1000", "# log(f), log(S)", "UNITS V", "f,S^0.5",
     "f,Level (dBuV)", "f,Level (dBµV)", "f,Power (dBm)", "f,PSD (dB/Hz)", "f,PSD (V^2/Hz)", "f,noise (nV/√Hz)",
     "f,PSD (kHz^2/Hz)", "f,PSD (Hz^2/kHz)", "f,PSD (mHz²/Hz)", "f,PSD (Hz^2)", "f,PSD (a.u.)", "f,psd_W", "f,R (V)",
     "f,log10 PSD", "f,log(S) (Hz^2/Hz)", "log f,psd", "f,PSD (10^3 Hz^2/Hz)", "f (x1000 Hz),psd", "f,PSD x 1e-3",
@@ -154,9 +169,9 @@ FOREIGN = [
 
 @pytest.mark.parametrize("separator", [",", " "])
 @pytest.mark.parametrize("top", FOREIGN)
-def test_other_units_and_quantities_are_refused_whatever_is_passed(tmp_path, top, separator):
+def test_other_units_and_quantities_are_refused_whatever_is_passed(folder, top, separator):
     with pytest.raises(ValueError, match=r"line \d: .* states "):
-        read(tmp_path, top + "\n" + rows(separator=separator), density="Hz^2/Hz", columns=(0, 1))
+        read(folder, top + "\n" + rows(separator=separator), density="Hz^2/Hz", columns=(0, 1))
 
 
 @pytest.mark.parametrize(
@@ -165,28 +180,30 @@ def test_other_units_and_quantities_are_refused_whatever_is_passed(tmp_path, top
         "Frequency,Magnitude",
         "f,Amplitude",
         "Freq,Level",
-        "f,RMS",
+        "f,RMS noise",
+        "f,Magnitude spectrum",
+        "f,S_I",
         "f,Voltage noise",
         "# Flux noise",
         "x,Zebra",
     ],
 )
-def test_a_vague_name_needs_the_density_spelt_out(tmp_path, top):
+def test_a_vague_name_needs_the_density_spelt_out(folder, top):
     with pytest.raises(ValueError, match="density="):
-        read(tmp_path, top + "\n" + rows())
-    assert_right(read(tmp_path, top + "\n" + rows(), density="Hz^2/Hz"))
+        read(folder, top + "\n" + rows())
+    assert_right(read(folder, top + "\n" + rows(), density="Hz^2/Hz"))
 
 
 @pytest.mark.parametrize("top", ["# Two-sided PSD", "f,double-sided PSD (Hz^2/Hz)"])
-def test_stated_sides_must_be_passed(tmp_path, top):
+def test_stated_sides_must_be_passed(folder, top):
     with pytest.raises(ValueError, match="pass sided='two'"):
-        read(tmp_path, top + "\n" + rows())
-    assert read(tmp_path, top + "\n" + rows(), sided="two").sided == "two"
+        read(folder, top + "\n" + rows())
+    assert read(folder, top + "\n" + rows(), sided="two").sided == "two"
 
 
-def test_a_statement_below_the_table_counts_too(tmp_path):
+def test_a_statement_below_the_table_counts_too(folder):
     with pytest.raises(ValueError, match=r"line 13: .*kHz"):
-        read(tmp_path, rows() + "# frequency in kHz\n")
+        read(folder, rows() + "# frequency in kHz\n")
 
 
 LAYOUTS = {
@@ -216,6 +233,9 @@ LAYOUTS = {
     "LabVIEW": "LabVIEW Measurement\t\nWriter_Version\t2\n***End_of_Header***\t\n\nChannels\t1\t\nSamples\t12\t\n"
     "X_Dimension\tFrequency\t\nX0\t0.0E+0\t\nDelta_X\t1.0\t\n***End_of_Header***\t\t\nX_Value\tUntitled\tComment\n"
     + rows(separator="\t"),
+    "a row of totals": FRAME.to_csv() + f"Total,{F.sum()},{S.sum()}\n",
+    "a column called label": "label,psd,frequency\n" + "".join(f"ok,{row}\n" for row in rows(S, F).split()),
+    "prose with as many words as columns": "# PSD vs frequency\n" + rows(F, S, S / 9, separator=" "),
     "values first": "value,frequency\n" + rows(S, F),
     "a column of units": rows().replace(",", ",Hz,"),
     "a summary below": "f,psd\n" + rows() + "Range,10,100000\n",
@@ -223,8 +243,8 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("kind", LAYOUTS)
-def test_layouts(tmp_path, kind):
-    assert_right(read(tmp_path, LAYOUTS[kind]))
+def test_layouts(folder, kind):
+    assert_right(read(folder, LAYOUTS[kind]))
 
 
 @pytest.mark.parametrize(
@@ -237,10 +257,12 @@ def test_layouts(tmp_path, kind):
         (rows(1.7e9 + 0.3 * np.arange(12), F, S), "row number or a time"),
         ("f,Trace 1,Trace 2\n" + rows(F, S, 2 * S), "ambiguous which of 'Trace 1', 'Trace 2'"),
         ("psd,x\n" + rows(S, F), "columns="),
-        ("Domain,Frequency\n" + rows(), "'Domain' is not known"),
+        ("Domain,Frequency\n" + rows(), "columns="),
         (rows().replace(",", ",kHz,"), "line .*pass units='kHz'"),
         (rows().replace("\n", ",dBm\n"), "line .*'dBm'"),
         ("f,psd  # in kHz\n" + rows(), "line 1: .*pass units='kHz'"),
+        (FRAME.to_csv(sep="\t").replace("10.5", "#DIV/0!"), "line 2: '#DIV/0!'"),
+        (FRAME.to_csv().replace("10.5", ""), "line 2: '' is not"),
         ("f,psd,V^2/Hz\n" + rows(), "line 1: .*V"),
         ("1.5 2.5 3.5\n7.5 6.5 5.5\n", "along a row or a column"),
         ("12 2\n" + rows(F + 20, S, separator=" ", form="{:.3f}"), "table's size"),
@@ -249,19 +271,19 @@ def test_layouts(tmp_path, kind):
     ],
     ids=lambda value: repr(value[:20]),
 )
-def test_layouts_that_can_be_read_two_ways(tmp_path, text, message):
+def test_layouts_that_can_be_read_two_ways(folder, text, message):
     with pytest.raises(ValueError, match=message):
-        read(tmp_path, text)
+        read(folder, text)
 
 
-def test_a_first_row_of_whole_numbers_is_still_a_row(tmp_path):
+def test_a_first_row_of_whole_numbers_is_still_a_row(folder):
     f = np.arange(1.0, 14)
-    assert read(tmp_path, rows(f, 12 / f, form="{:g}")).frequencies.tolist() == f.tolist()
+    assert read(folder, rows(f, 12 / f, form="{:g}")).frequencies.tolist() == f.tolist()
 
 
-def test_long_rows(tmp_path):
+def test_long_rows(folder):
     f = np.arange(1.0, 6001)
-    assert read(tmp_path, rows(*np.c_[f, 1 / f])).densities == pytest.approx(1 / f)
+    assert read(folder, rows(*np.c_[f, 1 / f])).densities == pytest.approx(1 / f)
 
 
 @pytest.mark.parametrize("units", IN_UNITS)
@@ -291,10 +313,10 @@ def test_arguments_that_do_not_fit(options, message):
         rk.MeasuredSpectrum(F, 10 * S, **{"units": "Hz", "sided": "one"} | options)
 
 
-def test_the_repr_names_the_columns_and_the_units(tmp_path):
+def test_the_repr_names_the_columns_and_the_units(folder):
     text = ",Offset (kHz),L(f)\n" + rows(np.arange(12), F / 1e3, IN_DENSITY["dBc/Hz"])
-    assert repr(read(tmp_path, text, units="kHz", density="dBc/Hz")) == (
+    assert repr(read(folder, text, units="kHz", density="dBc/Hz")) == (
         "MeasuredSpectrum(12 rows, 10.5 to 100000 Hz, one-sided, columns 1 'Offset (kHz)' and 2 'L(f)' "
         "read as kHz and dBc/Hz)"
     )
-    assert "rows 0 and 1" in repr(read(tmp_path, LAYOUTS["two rows"]))
+    assert "rows 0 and 1" in repr(read(folder, LAYOUTS["two rows"]))

@@ -1,6 +1,5 @@
 """Tables of numbers, as instruments and spreadsheets save them."""
 
-import codecs
 import csv
 import os
 import re
@@ -10,48 +9,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from ramseykit.support.arrays import Array
 from ramseykit.support.errors import TooLargeError
+from ramseykit.support.text_cells import Row, decoded, is_number, rough_numbers
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_COMMENT = re.compile(r"""\s*"?(#(?!DIV/0|N/A|VALUE!|REF!|NUM!|NAME\?)|%|//|!)+""")
-_TRAILING_COMMENT = re.compile(r"\s(#|//).*")
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp850", "mac_roman"]
-_LOOKALIKES = str.maketrans(
-    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\ufeff": "", "\x1a": ""}
-    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
-)
-_DECIMAL_AND_GROUPING = {".": ",", ",": "."}
-_NUMBER = {
-    mark: re.compile(
-        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{other} '])\d{{3}}(\2\d{{3}})*)([{mark}]\d*)?([eEdD][-+]?\d+)?"
-    )
-    for mark, other in _DECIMAL_AND_GROUPING.items()
-}
-_TO_PYTHON = {
-    mark: str.maketrans(f"{mark}dD", ".ee", f"{other} '") for mark, other in _DECIMAL_AND_GROUPING.items()
-}
-
-
-class Row(NamedTuple):
-    """The cells of one line."""
-
-    line: int
-    cells: list[str]
-
-    def cell(self, column: int) -> str:
-        """The cell, which is empty past the end of the row."""
-        return self.cells[column] if column < len(self.cells) else ""
+_HASH = r"#(?!DIV/0|N/A|VALUE!|REF!|NUM!|NAME\?)"  # a spreadsheet's errors are no comments
+_COMMENT = re.compile(rf"""\s*"?({_HASH}|%|//|!)+""")
+_TRAILING_COMMENT = re.compile(rf"\s({_HASH}|//).*")
 
 
 @dataclass(frozen=True)
@@ -73,7 +40,7 @@ class Table:
 
     def rises(self, column: int) -> bool:
         """Whether the column's numbers rise from each row to the next."""
-        return bool((np.diff(_roughly(self.rows, column)) > 0).all())
+        return bool((np.diff(rough_numbers(self.rows, column)) > 0).all())
 
     def require_even_rows(self, names: int) -> None:
         """Refuse rows in which the separator may also be a decimal mark, or may group thousands."""
@@ -94,14 +61,9 @@ class Table:
             )
 
 
-def is_number(cell: str) -> bool:
-    """Whether the cell is a number with either decimal mark."""
-    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
-
-
 def counts_up(rows: Sequence[Row], column: int) -> bool:
     """Whether the column goes up in steps of one, as row numbers do."""
-    return bool((np.diff(_roughly(rows, column)) == 1).all())
+    return set(np.diff(rough_numbers(rows, column))) == {1}
 
 
 def read_table(path: str | os.PathLike[str], max_bytes: int, max_rows: int) -> Table:
@@ -110,7 +72,7 @@ def read_table(path: str | os.PathLike[str], max_bytes: int, max_rows: int) -> T
         data = stream.read(max_bytes + 1)
     if len(data) > max_bytes:
         raise TooLargeError(f"the file is too large: the limit is {max_bytes:,} bytes")
-    numbered = enumerate(re.split(r"\r\n|\r|\n", _decoded(data).translate(_LOOKALIKES)), start=1)
+    numbered = enumerate(re.split(r"\r\n|\r|\n", decoded(data)), start=1)
     lines = {number: text for number, text in numbered if text.strip(' \t;|,"-=#')}
     content = {number: text for number, text in lines.items() if not _COMMENT.match(text)}
     if (count := sum(text.lstrip()[:1].isdigit() for text in content.values())) > max_rows:
@@ -130,8 +92,10 @@ def read_table(path: str | os.PathLike[str], max_bytes: int, max_rows: int) -> T
     )
     titles = _titles(lines, body[0], separator, body)
     along_lines &= not any(len(row.cells) >= len(body[0].cells) for row in titles)
-    if not along_lines and len(body) > 2 and _precedes_table(body):
-        first, body = next((k, rows[k : last + 1]) for k in fitting[1:] or fitting)
+    if not along_lines and len(fitting) > 2 and _precedes_table(body):
+        del rows[first]
+        first, last = fitting[1] - 1, last - 1
+        body = rows[first : last + 1]
         titles = _titles(lines, body[0], separator, body)
     body = [row for row in body if all(row.cells != title.cells for title in titles)]
     inside = {row.line for row in body}
@@ -141,70 +105,12 @@ def read_table(path: str | os.PathLike[str], max_bytes: int, max_rows: int) -> T
         if k not in inside or (found := _TRAILING_COMMENT.search(text))
     }
     if not along_lines:
-        before = [row for row in rows[:first] if not _is_data(row.cells) or row.line > rows[first].line]
-        return Table(separator, body, before, rows[last + 1 :], titles, notes)
+        return Table(separator, body, rows[:first], rows[last + 1 :], titles, notes)
     turned = [
         Row(body[0].line, list(cells)) for cells in zip_longest(*(row.cells for row in body), fillvalue="")
     ]
     named = not any(map(is_number, turned[0].cells))
     return Table(separator, turned[named:], [], [], turned[:named], notes, transposed=True)
-
-
-def numbers_in(rows: Sequence[Row], columns: Sequence[int], decimal: str | None, separator: str) -> Array:
-    """The chosen columns as floats, with the one decimal mark that suits them all."""
-    cells = [row.cell(column) for row in rows for column in columns]
-
-    def named(index: int) -> str:
-        return f"line {rows[index // len(columns)].line}: {cells[index][:40]!r}"
-
-    misfits = {
-        mark: next((k for k, cell in enumerate(cells) if not _NUMBER[mark].fullmatch(cell)), len(cells))
-        for mark in decimal or ".,"
-    }
-    suitable = [mark for mark, misfit in misfits.items() if misfit == len(cells)]
-    if not suitable:
-        index = max(misfits.values())
-        cause = (
-            "does not use the table's decimal mark" if is_number(cells[index]) else "is not a finite number"
-        )
-        raise ValueError(f"{named(index)} {cause}")
-    # A dot groups thousands only where commas are decimal, and such files are separated by semicolons.
-    doubtful = [k for k, cell in enumerate(cells) if "," in cell or ("." in cell and separator == ";")]
-    if len(suitable) == 2 and doubtful:
-        raise ValueError(
-            f"{named(doubtful[0])} is ambiguous, as the mark may be decimal or may group thousands; "
-            "pass decimal='.' or decimal=','"
-        )
-    values = np.array([float(cell.translate(_TO_PYTHON[suitable[0]])) for cell in cells])
-    if not np.isfinite(values).all():
-        raise ValueError(f"{named(int(np.argmin(np.isfinite(values))))} is not a finite number")
-    return values.reshape(len(rows), len(columns))
-
-
-def _decoded(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data.count(0) > len(data) // 4:
-        encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode(_code_page(data) if encoding == "utf-8" else encoding, errors="replace")
-    if "\0" in (text := text.rstrip("\0")):
-        raise ValueError("this is not a text file; save the table as CSV")
-    return text
-
-
-def _code_page(data: bytes) -> str:
-    """A guess that cannot change a number, since all these agree on digits and on plain letters."""
-    from charset_normalizer import from_bytes
-
-    foreign = b"\n".join(line for line in data[:100_000].splitlines() if not line.isascii())
-    best = (
-        None
-        if re.search(rb"\d\xa0|[zd)]\xb2", foreign)
-        else from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
-    )
-    return best.encoding if best else _CODE_PAGES[0]
 
 
 def _split(text: str, separator: str) -> list[str]:
@@ -237,13 +143,6 @@ def _numeric_columns(rows: Sequence[Row]) -> list[int]:
     return sorted(column for column, count in counts.items() if 2 * count > len(sample))
 
 
-def _roughly(rows: Sequence[Row], column: int) -> Array:
-    """The column's numbers, well enough to judge their order before the decimal mark is known."""
-    cells = [cell for row in rows if is_number(cell := row.cell(column))]
-    mark = "." if all(map(_NUMBER["."].fullmatch, cells)) else ","
-    return np.array([float(cell.translate(_TO_PYTHON[mark])) for cell in cells])
-
-
 def _precedes_table(rows: list[Row]) -> bool:
     """Whether the first row of numbers is a setting above the header, or gives the table's size."""
     first, rest = rows[0], rows[1:]
@@ -253,7 +152,7 @@ def _precedes_table(rows: list[Row]) -> bool:
         "".join(row.cells).isdecimal() for row in rest
     ):
         return False
-    steps = np.sign(np.diff(_roughly(rows, 0)))
+    steps = np.sign(np.diff(rough_numbers(rows, 0)))
     out_of_order = len(steps) > 2 and len(set(steps[1:])) == 1 and steps[0] != steps[1]
     sizes = sorted(map(int, first.cells))
     is_size = sizes == sorted([len(rest), len(rest[0].cells)])

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramseykit.model.baths.densities import SIDES, UNITS, Convention
 from ramseykit.model.baths.spectral import SpectralBath
 from ramseykit.model.baths.spectrum import Spectrum
-from ramseykit.model.baths.spectrum_file import MAX_ROWS, read_spectrum
 from ramseykit.model.baths.tabulated import NOTABLE, beyond_the_ends
+from ramseykit.model.spectrum_files.densities import SIDES, UNITS, Convention
+from ramseykit.model.spectrum_files.reading import MAX_ROWS, read_spectrum
 from ramseykit.support.arrays import Array, read_only
 from ramseykit.support.errors import TooLargeError
 from ramseykit.support.inputs import real_array, set_fields

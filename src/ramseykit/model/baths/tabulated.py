@@ -99,7 +99,7 @@ class SplineSpectrum:
             and self.spline(0) > 1e-9 * self.spline(x).max()
         ):
             raise ValueError(
-                f"the table of J(w) must be 0 at w=0 at a temperature above 0, or kappa diverges; got {self.spline(0):g}"
+                f"the table of J(w) must be 0 at w=0 if T > 0, or kappa diverges; got {self.spline(0):g}"
             )
 
     @cached_property

@@ -9,17 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ramseykit.model.baths import spectrum_labels as labels
-from ramseykit.model.baths.densities import Convention
+from ramseykit.model.spectrum_files import labels
+from ramseykit.model.spectrum_files.densities import Convention
 from ramseykit.support.arrays import Array
 from ramseykit.support.inputs import one_of
-from ramseykit.support.text_table import Row, Table, counts_up, is_number, numbers_in, read_table
+from ramseykit.support.text_cells import Row, is_number, numbers_in
+from ramseykit.support.text_table import Table, counts_up, read_table
 
 MAX_BYTES = 20_000_000
 MAX_ROWS = 200_000
 
 _SPREAD = re.compile(r"err|std|uncert|sigma|fehler|lower|upper", re.I)
 _LOST_NUMBER = re.compile(r"^$|^#|^[-+]?(nan|inf|infinity|n/?a|null)$|(?<!\w)\d", re.I)
+_PROSE = re.compile(r".*[:=]|vs\.?|versus|against|of|and|the|over|for|with|in|at|by", re.I)
+_SUMMARY = re.compile(r"(grand )?total|summe?|mean|average|min(imum)?|max(imum)?", re.I)
+_VALUES = re.compile(r"values?|y|data", re.I)
 _ASK = "pass columns=(frequency, density), counted from 0"
 
 
@@ -55,21 +59,34 @@ def read_spectrum(
 
 def _header_lines(table: Table) -> list[Row]:
     """The line of names and any lines of units below it. Prose that happens to fit the columns is no header."""
-    titles = [row for row in table.titles if not labels.is_unit_line(table.notes.get(row.line, ""))]
+
+    def is_divided(line: int) -> bool:
+        text = table.notes.get(line, table.separator)
+        return table.separator in text and text.lstrip()[:1] not in "#%!/"
+
+    titles = [
+        row
+        for row in table.titles
+        if not (labels.is_unit_line(table.notes.get(row.line, "")) or any(map(_PROSE.fullmatch, row.cells)))
+    ]
     for by_word in (True, False):
         for k, (line, names) in reversed(list(enumerate(titles))):
             # A setting such as "X axis,Frequency" has the word only at its end.
-            paired = " " not in names[0] or any(map(labels.names_density, names))
-            if any(labels.names_frequency(name, by_word) for name in (names if paired else names[:-1])):
+            paired = any(map(labels.names_density, names)) or (" " not in names[0] and is_divided(line))
+            places = names[: len(table.rows[0].cells)] if paired else names[: len(table.rows[0].cells) - 1]
+            if any(labels.names_frequency(name, by_word) for name in places):
                 return [row for below, row in enumerate(titles[k:]) if row.line == line + below]
     if not titles or titles[-1].line < table.rows[0].line - 2:
         return []
     # With no frequency in it, a header is a few short names that the table's own separator divides.
-    text, names = table.notes.get(titles[-1].line, table.separator), titles[-1].cells
+    line, names = titles[-1]
     terse = all(len(re.sub(r"[(\[].*", "", name).split()) <= 2 for name in names)
     setting = any(re.match(r"\d+[-:/.]", name) or labels.names_frequency(name) for name in names)
-    divided = table.separator in text and text.lstrip()[:1] not in "#%!/"
-    return titles[-1:] if terse and not setting and (divided or labels.names_other_axis(names[0])) else []
+    return (
+        titles[-1:]
+        if terse and not setting and (is_divided(line) or labels.names_other_axis(names[0]))
+        else []
+    )
 
 
 @contextmanager
@@ -159,7 +176,9 @@ def _chosen_columns(table: Table, header: list[str], line: int, given: Conventio
         if densities and densities[0] <= frequency:
             raise ValueError(f"line {line}: no column is named as a frequency; {_ASK}")
     rest = [
-        c for c in usable if c != frequency and c not in frequencies and (c > frequency or len(numeric) == 2)
+        c
+        for c in usable
+        if c != frequency and c not in frequencies and (c > frequency or _VALUES.fullmatch(names.cell(c)))
     ]
     return frequency, the_one(densities or rest, True)
 
@@ -173,4 +192,8 @@ def _data_rows(table: Table, columns: tuple[int, int], header_line: int) -> list
 
     # Above the header nothing is data, and a lone number above the rows is a count of them.
     before = takewhile(lambda row: row.line > header_line and len(row.cells) > 1, reversed(table.before))
-    return [*takewhile(damaged, before), *table.rows, *filter(damaged, table.after)]
+    rows = [*takewhile(damaged, before), *table.rows, *filter(damaged, table.after)]
+    # A spreadsheet's totals are no rows, but a label that the first row has too is no total.
+    while any(_SUMMARY.fullmatch(cell) and cell not in rows[0].cells for cell in rows[-1].cells):
+        rows.pop()
+    return rows
