@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ramseykit.model.coefficients import Coefficients
+from ramseykit.model.evolution import evolutions
 from ramseykit.model.relaxation import Relaxation, relaxation
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states.bases import spin_values, twist_factors
@@ -40,7 +40,7 @@ def density_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
     instead = "use rk.exact.moments, or rk.exact.dicke_matrix for collective noise"
     require_memory(16 << 2 * n, f"the density matrix of {n} qubits", instead)
     initial, coefficients = sensor.state.qubit_array(), sensor.coefficients(t)
-    require_commuting_decay(sensor, coefficients, "the density matrix")
+    require_commuting_decay(sensor, t, "the density matrix")
     spins, xi = spin_values(n), coefficients.xi
     phases = np.exp(1j * (np.einsum("an,an->a", spins @ xi, spins) - b * basis_gains(sensor, t)))
     drift = spins @ (xi - xi.T)
@@ -78,21 +78,13 @@ def over_basis(weights: Array) -> Array:
     return sums
 
 
-def require_commuting_decay(sensor: Sensor, coefficients: Coefficients, what: str) -> None:
+def require_commuting_decay(sensor: Sensor, t: float, what: str) -> None:
     """Raise if the sensor relaxes while its bath leaves a phase between different qubits."""
-    if sensor.t1 is not None and couples_qubits(coefficients):
+    if sensor.t1 is not None and evolutions(sensor, np.array([t]))[0].decays is not None:
         raise ValueError(
             f"with t1 beside a quantum bath, {what} has no exact form here, because decay and the bath's phase do "
             "not commute; rk.exact.moments, and rk.uncertainty with a spin or parity readout, stay exact"
         )
-
-
-def couples_qubits(coefficients: Coefficients) -> bool:
-    """Whether xi, at one time, has an entry between two different qubits."""
-    if coefficients.is_uniform:
-        return coefficients.n > 1 and coefficients.uniform_values()[2] != 0
-    xi = np.asarray(coefficients.xi)
-    return bool(np.count_nonzero(xi) > np.count_nonzero(xi.diagonal()))
 
 
 def _relax(rho: Array, decay: Relaxation) -> None:

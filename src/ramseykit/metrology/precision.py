@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
+from ramseykit.exact.readouts.between_shots import Run, require_shots
+from ramseykit.metrology.consecutive import consecutive_curve, require_consecutive
 from ramseykit.metrology.estimators import (
     Estimator,
     best_ratio_angle,
@@ -29,7 +31,7 @@ from ramseykit.metrology.inversion import inverter
 from ramseykit.model.fringes import Curve, Responses, Sinusoid
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.support.arrays import Array, Values, unwrapped
-from ramseykit.support.inputs import real_number, times_and_frequencies
+from ramseykit.support.inputs import one_of, real_number, times_and_frequencies
 from ramseykit.support.progress import with_progress
 
 _POINTS_PER_WAVE = 16
@@ -44,12 +46,17 @@ def uncertainty(
     total_time: float = 1.0,
     *,
     dead_time: float = 0.0,
+    consecutive: bool = False,
     method: str = "exact",
     rtol: float | None = None,
 ) -> Values:
     """The standard deviation of the estimate of b, in the limit of many shots.
 
     It is infinite at t = 0 and where the signal has no slope. A removable 0/0 gives its limit.
+
+    By default the shots are taken to be independent, as if the noise were drawn afresh for each. That fails
+    for noise that outlasts a shot, such as drift or 1/f noise, above all where the qubits share it. The true
+    spread can then be many times larger, and `consecutive=True` gives it.
 
     Args:
         sensor: The experiment. Its readout says what is measured.
@@ -60,6 +67,9 @@ def uncertainty(
             this spread does not show; its best phase is taken to be the one where the bias vanishes.
         total_time: The whole budget. A ratio estimator spends half on each of its observables.
         dead_time: The time lost between shots. The budget holds total_time / (t + dead_time) of them.
+        consecutive: Whether the shots follow one another under the same history of classical noise. The result
+            is then the spread about the true b, drift included. A ratio estimator alternates its observables.
+            The cost is proportional to the number of shots, which may reach 1e8.
         method: "exact", or an approximation: "cumulant", "classical", "short-time" or "large-n".
         rtol: For the exact moments, as in `exact.moments`.
 
@@ -74,14 +84,23 @@ def uncertainty(
     rule, budget = named_estimator(estimator), real_number("total_time", total_time, above=0)
     pause, axes = real_number("dead_time", dead_time, at_least=0), rule.axes(sensor.measurement)
     require_gain(sensor)
-    if found := sinusoid(sensor, times, method, rtol):
+    if one_of("consecutive", consecutive, (False, True)):
+        require_consecutive(sensor, method)
+        if times.any():
+            require_shots(budget / (times[times > 0].min() + pause))
+    if not consecutive and (found := sinusoid(sensor, times, method, rtol)):
         warn_if_blind(sensor, times, found)
         per_shot = _on_sinusoid(sensor, rule, found, None if b is None else frequencies)
     else:
         times, frequencies = np.broadcast_arrays(times, frequencies)
         per_shot = np.full(times.shape, np.inf)
-        for time in with_progress(np.unique(times[times > 0]).tolist(), "times"):
-            shape, now = curve(sensor, time, method, rtol), times == time
+        for time in with_progress(np.unique(times[times > 0])[::-1].tolist(), "times"):
+            run, now = Run(sensor, time, time + pause, budget / (time + pause)), times == time
+            shape = (
+                consecutive_curve(run, rule, method, rtol)
+                if consecutive
+                else curve(sensor, time, method, rtol)
+            )
             if time == times.max():
                 warn_if_blind(sensor, times, shape)
             per_shot[now] = _on_curve(sensor, time, rule, shape, None if b is None else frequencies[now])
@@ -132,11 +151,13 @@ def _on_sinusoid(sensor: Sensor, rule: Estimator, found: Sinusoid, b: Array | No
 def _on_curve(sensor: Sensor, t: float, rule: Estimator, found: Curve, b: Array | None) -> Array:
     axis = sensor.measurement.main_axis
     if rule.name == "naive" and b is None:
-        raise ValueError("b must be given for the naive estimator here, since this fringe is not a sinusoid")
+        raise ValueError(
+            "b must be given for the naive estimator with consecutive shots, or on a fringe that is not a sinusoid"
+        )
     if not (found.has_signal and found.fastest):
         return np.asarray(np.inf)
     if b is None:
-        return _variance(rule, axis, found.turning(np.zeros(()))(best_turn(rule, axis, found)))
+        return _at_best_turn(rule, axis, found)
     responses = found.at(b) if rule.period else found.regular_at(b, axis)
     if rule.name != "naive":
         return _variance(rule, axis, responses)
@@ -148,8 +169,8 @@ def _on_curve(sensor: Sensor, t: float, rule: Estimator, found: Curve, b: Array 
     return standard_variance(measured._replace(slope=np.nan_to_num(slopes)))
 
 
-def best_turn(rule: Estimator, axis: str, found: Curve) -> Array:
-    """The turn about z with the least variance at b = 0: a scan that resolves every harmonic, then refinement."""
+def _at_best_turn(rule: Estimator, axis: str, found: Curve) -> Array:
+    """The least variance at b = 0 over a turn about z: a scan that resolves every harmonic, then refinement."""
     turned = found.turning(np.zeros(()))
 
     def variance(turn: Array) -> Array:
@@ -172,4 +193,4 @@ def best_turn(rule: Estimator, axis: str, found: Curve) -> Array:
             options={"xatol": 1e-9 * step},
         )
         candidates += [grid[dip], grid[dip] + refined.x]
-    return np.asarray(candidates[np.argmin(variance(np.array(candidates)))])
+    return _variance(rule, axis, turned(np.asarray(candidates[np.argmin(variance(np.array(candidates)))])))

@@ -79,6 +79,14 @@ class Sinusoid:
         """X and Y at `b`, which broadcasts with the times."""
         return self.at_angle(self.angle(b))
 
+    def as_curve(self) -> "Curve":
+        """The same fringe at one time, in the general form. Its turn is that of the mean."""
+
+        def turning(b: Array) -> Callable[[Array], Responses]:
+            return lambda turn: self.at_angle(self.angle(b) + turn)
+
+        return Curve(turning, 1, abs(float(self.gain)), 0.0, self.has_signal)
+
     def at_angle(self, angle: Array) -> Responses:
         """X and Y when their mean points along `angle`."""
         # With no variance along the mean, slope and spread vanish together; a tiny angle keeps their ratio.

@@ -7,7 +7,7 @@ import qutip
 from scipy.linalg import solve_sylvester
 
 from ramseykit import exact, solvers
-from ramseykit.checks.check import Check, Order, grid
+from ramseykit.checks.check import Check, Limit, grid
 from ramseykit.checks.examples import BATH, collective, least, on_lattice, random_state, scattered, survival
 from ramseykit.design import optimize
 from ramseykit.metrology import (
@@ -88,10 +88,6 @@ def _moment_information(sensor: Sensor, t: float, b: float) -> float:
     return float(t / uncertainty(sensor, t, b, "standard") ** 2)
 
 
-def _measured_axis(sensor: Sensor) -> str:
-    return "x" if sensor.state.is_ghz else "y"
-
-
 def _best_by_brute_force(n: int) -> float:
     def at_spacing(x: float) -> float:
         sensor = on_lattice(GHZ(n), x)
@@ -158,13 +154,16 @@ CHECKS = [
         lambda seed, axis: quantum_fisher(_random_sensor(seed), 0.3),
         measure="below",
         equations=("8",),
+        as_printed=True,
     ),
     Check(
         "bound-classical-moments",
         "The method of moments on a random sensor uses no more than its readout's Fisher information.",
         grid(seed=range(16)),
         lambda seed: _moment_information(_random_sensor(seed), 0.3, 1.5),
-        lambda seed: classical_fisher(_random_sensor(seed), 0.3, 1.5, _measured_axis(_random_sensor(seed))),
+        lambda seed: classical_fisher(
+            _random_sensor(seed), 0.3, 1.5, _random_sensor(seed).measurement.main_axis
+        ),
         measure="below",
     ),
     Check(
@@ -176,7 +175,7 @@ CHECKS = [
         ],
         lambda sensor, b: [
             _moment_information(sensor, 0.05, b),
-            classical_fisher(sensor, 0.05, b, _measured_axis(sensor)),
+            classical_fisher(sensor, 0.05, b, sensor.measurement.main_axis),
         ],
         lambda sensor, b: [quantum_fisher(sensor, 0.05)] * 2,
         1e-9,  # the CSS has eigenvalues down to 1e-15, which rounding blurs
@@ -190,12 +189,11 @@ CHECKS = [
     ),
     Check(
         "naive-bias-stays",
-        "As shots grow, the naive estimate tends to arccos(exp(-gamma) cos Nbt) / Nt, 49% off the true b.",
+        "As shots grow, the naive estimate tends to arccos(exp(-gamma) cos Nbt) / Nt, which is not the true b.",
         grid(shots=[1000, 10_000, 100_000]),
         lambda shots: shot_statistics(_GHZ, _T, _B, shots, "naive").bias,
         lambda shots: math.acos(2 * exact.dicke_matrix(_GHZ, _T, _B)[0, 100].real) / (100 * _T) - _B,
-        0.01,
-        order=Order(-1, "shots"),
+        order=Limit(-1, "shots"),
     ),
     Check(
         "ratio-bias-vanishes",
@@ -203,8 +201,8 @@ CHECKS = [
         grid(estimator=["ratio", "ratio-atan2"], shots=[400, 4000, 40_000]),
         lambda estimator, shots: shot_statistics(_GHZ, _T, _B, shots, estimator).mean,
         lambda estimator, shots: _B,
-        0.002,
-        order=Order(-1, "shots"),
+        order=Limit(-1, "shots"),
+        as_printed=True,
         equations=("12",),
     ),
     Check(

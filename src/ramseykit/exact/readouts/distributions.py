@@ -38,7 +38,7 @@ class SpinOutcomes:
         require_memory(40 * (sensor.n + 1) ** 2, what, "use rk.uncertainty")
         if not untwisted:
             # To a component in the plane, a qubit's own dephasing and decay are only more flips.
-            require_commuting_decay(sensor, sensor.coefficients(t), "the outcome distribution")
+            require_commuting_decay(sensor, t, "the outcome distribution")
             own, shared, xi = self.noise
             self.contrast -= (own - shared + t / (sensor.t1 or math.inf)) / 2
             self.noise = shared, shared, xi

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ramseykit.exact import dispatch, moments
+from ramseykit.exact.dispatch import moments, spin_slope
 from ramseykit.model.fringes import Curve, Response, Responses
 from ramseykit.model.sensor import Sensor
 from ramseykit.support.arrays import Array
@@ -13,12 +13,12 @@ from ramseykit.support.arrays import Array
 def spin_curve(sensor: Sensor, t: float, rtol: float | None) -> Curve:
     """The fringe of Jx and Jy at one time."""
     n, error, fastest = sensor.n, sensor.measurement.error, float(np.abs(sensor.gains(t)).max())
-    still, first_slope = moments(sensor, t, rtol=rtol), dispatch.spin_slope(sensor, t, 0.0, rtol=rtol)
+    still, first_slope = moments(sensor, t, rtol=rtol), spin_slope(sensor, t, 0.0, rtol=rtol)
 
     def turning(b: Array) -> Callable[[Array], Responses]:
         found, slope = still, first_slope
         if b.ndim or b:
-            found, slope = moments(sensor, t, b, rtol=rtol), dispatch.spin_slope(sensor, t, b, rtol=rtol)
+            found, slope = moments(sensor, t, b, rtol=rtol), spin_slope(sensor, t, b, rtol=rtol)
 
         def responses(turn: Array) -> Responses:
             turned, change = found.rotated(turn), slope * np.exp(1j * turn)
