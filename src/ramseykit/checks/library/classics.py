@@ -86,10 +86,10 @@ CHECKS = [
     ),
     Check(
         "kitagawa-ueda-limit",
-        "At the best twist, the least variance tends to (S / 3)^(1/3) times 3/4.",
+        "At their twist 24^(1/6) S^(-2/3), the least variance tends to their (S / 3)^(1/3) / 2.",
         grid(n=[10**4, 10**5, 10**6]),
-        lambda n: 0.75 * np.cbrt(n / 6),
-        lambda n: exact.moments(_quiet(OAT(n)), 0.0).var_y,
+        lambda n: np.cbrt(n / 6) / 2,
+        lambda n: exact.moments(_quiet(OAT(n, 24 ** (1 / 6) * (n / 2) ** (-2 / 3))), 0.0).var_y,
         order=Limit(-1 / 3, "n"),
     ),
     Check(

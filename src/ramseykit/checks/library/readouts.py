@@ -122,7 +122,6 @@ CHECKS = [
         grid(sensor=[_EXPERIMENT, _SYMMETRIC], readout=_READOUTS),
         lambda sensor, readout: uncertainty(replace(sensor, readout=readout), _T, _B, "standard", _T),
         _spread_by_qutip,
-        1e-10,  # a faint parity fringe is a remainder of 1e-4 from probabilities of size 1
     ),
     Check(
         "ac-sensitivity",
@@ -156,7 +155,6 @@ CHECKS = [
         [{"n": 7, "theta": 0.9}, {"n": 300, "theta": 0.1}],
         lambda n, theta: math.sqrt(untwisted_phase_variance(n, theta)),
         _untwisted,
-        1e-11,  # the variance N / 4 is left over from terms of size N^2 / 4
     ),
     Check(
         "untwisting-heisenberg",
