@@ -90,7 +90,7 @@ CHECKS = [
         grid(n=[10**4, 10**5, 10**6]),
         lambda n: np.cbrt(n / 6) / 2,
         lambda n: exact.moments(_quiet(OAT(n, 24 ** (1 / 6) * (n / 2) ** (-2 / 3))), 0.0).var_y,
-        order=Limit(-1 / 3, "n"),
+        order=Limit(-2 / 3, "n"),  # at this twist the terms of relative order N^(-1/3) cancel
     ),
     Check(
         "coherence-times",
