@@ -77,7 +77,7 @@ def _optimize(options: argparse.Namespace) -> int:
         over = [name for names in options.over for name in names.split(",")]
     else:
         over = ["time"] * (options.time is None) + ["spacing"] * (
-            options.geometry == "lattice" and options.spacing is None
+            options.geometry in ("lattice", "grid") and options.spacing is None
         )
     sensor = sensor_from(options, "spacing" in over)
     best = rk.optimize(
