@@ -10,6 +10,7 @@ import pytest
 
 from ramseykit.checks.catalogue import CATALOGUE, selected
 from ramseykit.checks.running import Result, run_check
+from ramseykit.report.gallery import Gallery
 from ramseykit.report.page import report_html
 
 HOSTILE = '</p><script>document.title = "taken"</script><img src=x>'
@@ -51,6 +52,12 @@ def test_the_page_is_self_contained_and_escaped(results):
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))
     assert HOSTILE not in page
     assert page.index("1 of") < page.index("<article")
+
+
+def test_the_page_opens_on_the_approximations_and_ends_on_the_audit(results):
+    page = report_html([*results, *map(run_check, selected("closed-form"))], Gallery([["a <b>", "data:,"]]))
+    places = [page.index(mark) for mark in ('id="headline"', 'id="topic-1"', 'id="audit"', "a &lt;b&gt;")]
+    assert places == sorted(places)
 
 
 def test_every_formula_can_be_typeset():

@@ -77,7 +77,7 @@ def least(function: Callable[[float], float], low: float, high: float) -> tuple[
 
 
 def best_lattice(sensor: Sensor, over: Sequence[str] = ("time", "spacing"), method: str = "exact") -> Optimum:
-    """The optimum for the paper's T = 1, among the spacings that hold the valley for s >= 1."""
+    """The optimum for the paper's T = 1, among the spacings that hold the minimum for s >= 1."""
     return optimize(sensor, over, total_time=2, bounds={"spacing": (0.12, 2.0)}, method=method)
 
 

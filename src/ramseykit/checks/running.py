@@ -23,6 +23,7 @@ from ramseykit.support.arrays import Array
 from ramseykit.support.timing import timed
 
 VERDICTS = ("agrees", "approximates", "convention", "erratum", "unexplained", "fails")
+_COMPILATION = 2.0  # seconds; a first call that takes longer may have been compiling, and is timed again
 
 
 @dataclass(frozen=True)
@@ -117,9 +118,12 @@ def run_check(check: Check) -> Result:
         return Result(check, f"{type(error).__name__}: {error}", tolerance=check.tolerance)
 
 
-def _both_sides(check: Check, case: Case) -> tuple[Array, Array, float, float]:
+def _both_sides(check: Check, case: Case, raced: bool = False) -> tuple[Array, Array, float, float]:
     # Whichever goes first fills the caches that both use, so a speed-up is never flattered.
     (got, quick), (wanted, slow) = timed(check.candidate, **case), timed(check.reference, **case)
+    if raced or (check.speedup and slow > _COMPILATION):
+        quick = min(quick, timed(check.candidate, **case)[1])
+        slow = min(slow, timed(check.reference, **case)[1])
     return as_numbers(got), as_numbers(wanted), quick, slow
 
 
@@ -179,7 +183,7 @@ def _measured(check: Check) -> Result:
 def _raced(check: Check) -> Race | None:
     if not (check.headline and check.headline.race):
         return None
-    got, wanted, quick, slow = _both_sides(check, check.headline.race)
+    got, wanted, quick, slow = _both_sides(check, check.headline.race, raced=True)
     return Race(check.headline.size, largest(relative_errors(got, wanted, check.measure)), slow / quick)
 
 

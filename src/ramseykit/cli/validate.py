@@ -2,14 +2,14 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from ramseykit.cli.outputs import STANDARD_OUTPUT, is_standard_output, require_writable, write_output
 
 if TYPE_CHECKING:
-    from ramseykit.checks.running import Result
+    from ramseykit.agreement.baselines import Baseline, Entry
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,49 +52,45 @@ def run(options: argparse.Namespace) -> int:
     kept = Baseline.load(options.save_baseline).entries if replaced else {}
 
     from ramseykit.checks.catalogue import CATALOGUE, selected
-    from ramseykit.checks.drift import drift_from
     from ramseykit.checks.running import run_check
+    from ramseykit.report.gallery import Gallery, gallery_in_background
     from ramseykit.report.records import report_json
     from ramseykit.report.text import report_text
     from ramseykit.support.progress import with_progress
 
-    results = [run_check(check) for check in with_progress(selected(options.text, options.full), "checks")]
-    taken = any(path and is_standard_output(path) for path in (options.json, options.html))
-    stream = sys.stderr if taken else sys.stdout
-    failures = any(result.problem for result in results)
-    print(report_text(results), file=stream, flush=True)
+    checks = selected(options.text, options.full)
+    stream = sys.stderr if any(map(is_standard_output, (options.json, options.html))) else sys.stdout
+    with gallery_in_background() if options.html and not options.text else nullcontext(Gallery) as gallery:
+        results = [run_check(check) for check in with_progress(checks, "checks")]
+        failed = any(result.problem for result in results)
+        print(report_text(results), file=stream, flush=True)
 
-    entries = {result.check.name: result.entry for result in results}
-    not_run = {check.name for check in CATALOGUE} - entries.keys()
-    drifted = False
-    if baseline:
-        drift, redefined = drift_from(baseline, entries, not_run)
-        drifted = bool(drift.drifted)
-        print(drift, file=stream)
-        if redefined:
-            print(f"  redefined since, and so not compared: {', '.join(redefined)}", file=stream)
-    if options.save_baseline and failures:
-        print("The baseline was not saved, because a check failed.", file=stream)
-    elif options.save_baseline:
-        Baseline({name: entry for name, entry in kept.items() if name in not_run} | entries).save(
-            options.save_baseline
-        )
-    if options.json:
-        write_output(options.json, report_json(results))
-    if options.html:
-        write_output(options.html, _page(results, with_figures=not options.text and not failures))
-        print(f"Report: {Path(options.html).resolve()}", file=stream)
-    return int(failures or drifted)
+        entries = {result.check.name: result.entry for result in results}
+        not_run = {check.name for check in CATALOGUE} - entries.keys()
+        drifted = baseline is not None and _has_drifted(baseline, entries, not_run, stream)
+        if options.save_baseline and failed:
+            print("The baseline was not saved, because a check failed.", file=stream)
+        elif options.save_baseline:
+            unchanged = {name: entry for name, entry in kept.items() if name in not_run}
+            Baseline(unchanged | entries).save(options.save_baseline)
+        if options.json:
+            write_output(options.json, report_json(results))
+        if options.html:
+            from ramseykit.report.page import report_html
+
+            write_output(options.html, report_html(results, Gallery() if failed else gallery()))
+            print(f"Report: {Path(options.html).resolve()}", file=stream)
+    return int(failed or drifted)
 
 
-def _page(results: Sequence["Result"], with_figures: bool) -> str:
-    from ramseykit.agreement import error_budget
-    from ramseykit.checks.examples import on_lattice, paper_oat
-    from ramseykit.checks.figures import FIGURES
-    from ramseykit.report.page import report_html
-    from ramseykit.support.progress import with_progress
+def _has_drifted(
+    baseline: "Baseline", entries: dict[str, "Entry"], not_run: set[str], stream: TextIO
+) -> bool:
+    """Print the comparison, and say whether a value moved."""
+    from ramseykit.checks.drift import drift_from
 
-    if not with_figures:
-        return report_html(results)
-    figures = [compute(False) for compute in with_progress(FIGURES.values(), "figures")]
-    return report_html(results, figures, error_budget(on_lattice(paper_oat(1000), 0.36), 0.08))
+    drift, redefined = drift_from(baseline, entries, not_run)
+    print(drift, file=stream)
+    if redefined:
+        print(f"  redefined since, and so not compared: {', '.join(redefined)}", file=stream)
+    return bool(drift.drifted)

@@ -1,5 +1,6 @@
 """Figures as pictures and as CSV. No window is opened, and the caller's Matplotlib state is left alone."""
 
+import base64
 import csv
 import io
 from collections.abc import Sequence
@@ -97,3 +98,13 @@ def as_image(canvas: Canvas, kind: str = "png") -> bytes:
     buffer = io.BytesIO()
     canvas.savefig(buffer, format=kind, dpi=110)
     return buffer.getvalue()
+
+
+def picture(canvas: Canvas) -> str:
+    """The picture as an address that holds it whole, for a page that needs no other file."""
+    return inlined("image/png", as_image(canvas))
+
+
+def inlined(kind: str, content: bytes) -> str:
+    """Any content as such an address."""
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"

@@ -11,7 +11,7 @@ TITLE = "Exact against analytic"
 COLUMNS = ("approximation", "compared with", "error", "falls like", "holds for", "speed-up")
 NOTE = (
     "The error is the largest relative one on the range shown, with t in units of 1 / cutoff. Qubits lie on a "
-    "lattice unless the row says otherwise; there the exact engine is about as quick as the expansions."
+    "lattice unless the row says otherwise. A speed-up below 1 means that the exact engine is quicker."
 )
 
 

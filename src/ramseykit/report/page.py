@@ -1,29 +1,24 @@
 """The report as one web page that needs nothing but itself."""
 
-import base64
 import io
 from collections.abc import Sequence
 from functools import cache
 
 import jinja2
 from matplotlib import mathtext
-from matplotlib.figure import Figure as Canvas
 from matplotlib.font_manager import FontProperties
 
-from ramseykit.agreement import ErrorBudget
 from ramseykit.checks.catalogue import DEFINITIONS
-from ramseykit.checks.figures.data import Figure
 from ramseykit.checks.running import Result
-from ramseykit.report.drawing import COLOURS, as_image, budget_canvas, drawn, errors_canvas
+from ramseykit.report.drawing import COLOURS, errors_canvas, inlined, picture
+from ramseykit.report.gallery import Gallery
 from ramseykit.report.headline import COLUMNS, NOTE, TITLE, headline_rows
 from ramseykit.report.outline import MEANINGS, audit_in_words, audit_sections, counts, order_in_words, topics
 from ramseykit.support.summary import as_factor
 from ramseykit.support.versions import library_versions
 
 
-def report_html(
-    results: Sequence[Result], figures: Sequence[Figure] = (), budget: ErrorBudget | None = None
-) -> str:
+def report_html(results: Sequence[Result], gallery: Gallery | None = None) -> str:
     """The page. All text is escaped by the template engine."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("ramseykit.report", "."),
@@ -41,16 +36,12 @@ def report_html(
         audit_in_words=audit_in_words(results),
         meanings=MEANINGS,
         colours=COLOURS,
-        overview=_picture(errors_canvas(results)),
-        figures=[(figure.caption, _picture(drawn(figure))) for figure in figures],
-        budget=budget and (repr(budget), _picture(budget_canvas(budget))),
+        overview=picture(errors_canvas(results)),
+        figures=gallery.figures if gallery else [],
+        budget=gallery and gallery.budget,
         definitions=DEFINITIONS,
         versions=library_versions(),
     )
-
-
-def _picture(canvas: Canvas) -> str:
-    return _inlined("image/png", as_image(canvas))
 
 
 @cache
@@ -59,8 +50,4 @@ def _typeset(tex: str) -> str:
     buffer = io.BytesIO()
     font = FontProperties(size=13, math_fontfamily="cm")
     mathtext.math_to_image("$" + tex.replace(r"\frac", r"\dfrac") + "$", buffer, font, format="svg")
-    return _inlined("image/svg+xml", buffer.getvalue())
-
-
-def _inlined(kind: str, content: bytes) -> str:
-    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+    return inlined("image/svg+xml", buffer.getvalue())

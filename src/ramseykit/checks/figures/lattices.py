@@ -26,7 +26,7 @@ def ghz_optimum(n: int, s: float = 3) -> Optimum:
 
 @cache
 def oat_optimum(n: int, method: str, s: float = 3) -> Optimum:
-    """The best OAT lattice at the angles of Eq. 15. The classical rung is exact for classical noise."""
+    """The best OAT lattice at the angles of Eq. 15. The classical method is exact for classical noise."""
     sensor = on_lattice(paper_oat(n), 1e3, s)
     return best_lattice(sensor, method=method) if s else optimize(sensor, "time", total_time=2, method=method)
 
@@ -58,7 +58,7 @@ def optima(full: bool) -> Figure:
             "C1--",
         ),
     ]
-    rungs = [("exact", "C7-"), ("classical", "C0--"), ("short-time", "C1:")]
+    methods = [("exact", "C7-"), ("classical", "C0--"), ("short-time", "C1:")]
     insets = [
         Panel(
             title,
@@ -70,8 +70,8 @@ def optima(full: bool) -> Figure:
             ],
         )
         for title, sensor, shown in [
-            ("N = 100, spacing 0.4296", ghz, rungs[::2]),
-            ("N = 30, spacing 0.46", oat, rungs),
+            ("N = 100, spacing 0.4296", ghz, methods[::2]),
+            ("N = 30, spacing 0.46", oat, methods),
         ]
     ]
     return Figure(
@@ -85,7 +85,7 @@ def optima(full: bool) -> Figure:
 
 def ohmicities(full: bool) -> Figure:
     """Fig. 5."""
-    sizes = sizes_for(True) if full else [10, 100, 1000]
+    sizes = sizes_for(True) if full else [30, 100, 1000]
     ghz = [
         Curve(f"s = {s}", sizes, [ghz_optimum(n, s).uncertainty for n in sizes], f"C{s}o-") for s in range(6)
     ]
@@ -121,7 +121,7 @@ def ohmicities(full: bool) -> Figure:
     )
     return Figure(
         "Fig. 5. The same for other Ohmicities. OAT lines are for classical noise, and crosses are exact with the "
-        "bath phase. For s = 0 there is no valley, and the qubits are best kept far apart.",
+        "bath phase. For s = 0 no spacing cancels the noise, and the qubits are best kept far apart.",
         [
             Panel("GHZ", "N", "least uncertainty", ghz, "xy"),
             Panel("OAT", "N", "least uncertainty", oat, "xy"),
@@ -137,11 +137,11 @@ def ghz_spacing(full: bool) -> Figure:
         Curve("Eq. A9, corrected", x, analytic.spatial_function_large_n(100, x), "C0--"),
     ]
 
-    def valley(n: int) -> float:
+    def least_at(n: int) -> float:
         return least(lambda spacing: analytic.spatial_function(n, spacing), 0.2, 0.8)[0]
 
     spacings = [
-        Curve("least F_N", sizes, [valley(n) for n in sizes], "C7o"),
+        Curve("least F_N", sizes, [least_at(n) for n in sizes], "C7o"),
         Curve("Eq. A12, corrected", sizes, [analytic.asymptotic_spacing(n) for n in sizes], "C0--"),
         Curve("Eq. A11", sizes, [analytic.lambert_spacing(n) for n in sizes], "C1:"),
     ]
