@@ -4,8 +4,6 @@ import warnings
 import numpy as np
 import pytest
 import qutip
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from qutip.solver import heom
 from scipy.integrate import quad
@@ -54,8 +52,7 @@ def test_no_exponents_are_no_noise():
     assert not both(Exponential([], [], [], [])).any()
 
 
-@settings(max_examples=4)
-@given(st.floats(-9, 9))
+@pytest.mark.parametrize("exponent", np.random.default_rng(5).uniform(-9, 9, 3))
 def test_the_unit_of_time_changes_nothing(exponent):
     def in_unit(u):
         w, s = np.linspace(0, 40, 201), np.linspace(0, 12, 241)
@@ -216,6 +213,9 @@ def test_a_table_is_zero_outside_its_band_and_says_when_that_matters():
 def test_a_coarse_table_says_so():
     with pytest.warns(UserWarning, match="coarse"):
         both(table_of_j(np.linspace(0, 30, 301), rk.OhmicBath(s=0.3, temperature=1)))
+    s = np.linspace(0, 20, 41)
+    with pytest.warns(UserWarning, match="coarse"):
+        both(Environment.from_correlation_function(np.exp(-s * s), s))
 
 
 @pytest.mark.parametrize("temperature", [0, 0.5])
@@ -246,6 +246,11 @@ COARSE = np.geomspace(1e-3, 1e3, 7)
     ("environment", "message"),
     [
         (Environment.from_power_spectrum(np.exp(-W), W), "no negative frequencies"),
+        (
+            Environment.from_power_spectrum(lambda w: (w + 0.2 * abs(w)) * np.exp(-abs(w)) * w * w),
+            "negative near w=-",
+        ),
+        ((WARM.to_qutip(), qutip.sigmaz()), "only an exponential one"),
         (Environment.from_spectral_density(np.exp(-W), W, T=1), "must be 0 at w=0"),
         (Environment.from_spectral_density(W * np.exp(-W), W), "temperature"),
         (Environment.from_spectral_density(np.sin(3 * W) * np.exp(-W), W, T=0), "negative"),

@@ -207,7 +207,8 @@ def _readout_from(options: argparse.Namespace, sensor: "rk.Sensor") -> "Readout 
         "untwist": rk.Untwist,
     }
     with _blaming("--readout"):
-        return kinds[options.readout](**given)
+        readout: Readout = kinds[options.readout](**given)
+    return readout
 
 
 def _bath_from(options: argparse.Namespace) -> "rk.Bath":

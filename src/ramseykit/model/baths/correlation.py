@@ -3,14 +3,16 @@
 kappa = sum_+- int_0^t (t - s) Re C(d +- s) ds,    xi = -(1/2) sum_+- +- int_0^t (t - s) Im C(d +- s) ds
 """
 
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 
 import numpy as np
 
-from ramseykit.model.baths.positivity import NOTABLE_DIP, TimeDomainEnvironment
-from ramseykit.model.baths.tabulated import table_behind
+from ramseykit.model.baths.positivity import TimeDomainEnvironment, one_per_octave
+from ramseykit.model.baths.tabulated import NOTABLE, table_behind
+from ramseykit.model.pulses import Pulses
 from ramseykit.support.arrays import Array, for_each_time
 from ramseykit.support.errors import ConvergenceError
 from ramseykit.support.fourier import FourierTransform
@@ -60,12 +62,30 @@ class CorrelationEnvironment(TimeDomainEnvironment):
                 self.environment.correlation_function(self.support * np.linspace(0.98, 1, 16))
             ).max()
             missed = last * np.clip(t + distance - self.support, 0, np.minimum(t, self.support)) * t
-            if (missed > NOTABLE_DIP * np.abs(for_each_time(at_time, t, np.zeros(()))[0]))[short].any():
+            if (missed > NOTABLE * np.abs(for_each_time(at_time, t, np.zeros(()))[0]))[short].any():
                 raise ConvergenceError(
                     f"the correlation function ends at {self.support:g}, where it has not died out, but delays "
                     f"up to {np.max(t + distance):g} are needed; give a longer table or a larger tMax"
                 )
         return for_each_time(at_time, t, distance)
+
+    def _judge(self, times: Array, pulses: Pulses) -> None:
+        super()._judge(times, pulses)
+        if pulses.fractions or (table := table_behind(self.environment)) is None:
+            return  # pulsed coefficients are sums of free ones, which have been judged
+        from scipy.interpolate import CubicSpline
+
+        whole, fewer = self.environment.correlation_function, np.union1d(table.x[::2], table.x[-1])
+        spline = CubicSpline(fewer, whole(fewer).real)
+        functions = whole, lambda delay: spline(np.abs(delay))
+        for t in one_per_octave(times):
+            fine, coarse = (kernel_from_correlation(c, self.support, t, np.zeros(1))[0, 0] for c in functions)
+            if abs(coarse - fine) > NOTABLE * abs(fine):
+                warnings.warn(
+                    "the environment's table is coarse or noisy: leaving out every other row would change "
+                    f"kappa by over {NOTABLE:.0%}",
+                    stacklevel=4,
+                )
 
     def _smoothed_spectrum(self, t: float) -> tuple[Array, Array]:
         # A long window shows narrow dips. A function that cannot be followed so far gets the shot's own length.

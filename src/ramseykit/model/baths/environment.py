@@ -11,15 +11,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ramseykit.model.baths.base import Bath
-from ramseykit.model.baths.bosonic import DrudeLorentzBath, UnderdampedBath
+from ramseykit.model.baths.bosonic import BosonicBath, DrudeLorentzBath, UnderdampedBath
 from ramseykit.model.baths.correlation import CorrelationEnvironment
 from ramseykit.model.baths.exponents import ExponentialEnvironment
 from ramseykit.model.baths.filters import thermal_factor
 from ramseykit.model.baths.ohmic import OhmicBath
+from ramseykit.model.baths.positivity import NOTABLE_DIP, REFUSED_DIP, judge_dip
 from ramseykit.model.baths.spectral import SpectralBath
 from ramseykit.model.baths.spectrum import Spectrum
 from ramseykit.model.baths.tabulated import SplineSpectrum, table_behind
 from ramseykit.support.arrays import Array
+from ramseykit.support.panels import WEIGHTS
 
 if TYPE_CHECKING:
     from qutip import BosonicEnvironment, Qobj
@@ -43,9 +45,14 @@ def from_qutip(environment: "BosonicEnvironment | tuple[BosonicEnvironment, Qobj
 
     match environment:
         case (qutip.ExponentialBosonicEnvironment() as expansion, qutip.Qobj() as operator):
-            from qutip.solver.heom import BosonicBath
+            from qutip.solver import heom
 
-            return from_qutip(BosonicBath.from_environment(expansion, operator))
+            return from_qutip(heom.BosonicBath.from_environment(expansion, operator))
+        case (qutip.BosonicEnvironment(), *_):
+            raise ValueError(
+                "bath must be one environment, which couples through sigma_z / 2; only an exponential one may be "
+                "paired with an operator. For several, add the results of rk.from_qutip"
+            )
     if not isinstance(environment, qutip.BosonicEnvironment):
         raise ValueError(
             f"bath must be one such as rk.OhmicBath(), or a qutip.BosonicEnvironment, got {environment!r}"
@@ -59,10 +66,10 @@ def from_qutip(environment: "BosonicEnvironment | tuple[BosonicEnvironment, Qobj
         return UnderdampedBath(environment.lam, environment.gamma, environment.w0, temperature)
     if (
         kind is Exported
-        and isinstance(environment.bath, Bath)
-        and environment.bath.temperature == temperature
+        and isinstance(bath := environment.bath, BosonicBath)
+        and bath.temperature == temperature
     ):
-        return environment.bath
+        return bath
     if temperature is not None and not temperature >= 0:
         raise ValueError(f"the environment's temperature must be at least 0, got {temperature}")
     if kind.correlation_function is qutip.ExponentialBosonicEnvironment.correlation_function:
@@ -114,6 +121,20 @@ class SpectralEnvironment(SpectralBath):
     def _review(self, would_add: Callable[[Spectrum, float], bool]) -> None:
         if self._table is not None:
             self._table.review(would_add)
+        elif not self._is_density:
+            # The integration has judged S(w) + S(-w). One side alone is judged at the bath's own time.
+            panels, t = self._spectrum.panels, self.time_scales[0]
+            w, (decay, phase) = panels.nodes.ravel(), panels.values.reshape(2, -1)
+            if (np.abs(phase) > decay).any():
+                weight = np.tile(np.outer(panels.half, WEIGHTS).ravel() / (4 + (w * t) ** 2), 2)
+                judge_dip(
+                    np.append(w, -w),
+                    np.append(decay + phase, decay - phase),
+                    weight,
+                    t,
+                    NOTABLE_DIP,
+                    REFUSED_DIP,
+                )
 
     @property
     def _is_density(self) -> bool:

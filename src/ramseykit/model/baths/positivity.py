@@ -59,16 +59,15 @@ class TimeDomainEnvironment(SpatialBath):
         return found
 
     def _judge(self, times: Array, pulses: Pulses) -> None:
-        """Warn or raise if the negative part of the spectrum matters, at the latest time of each octave."""
-        falling = np.sort(times[times > 0])[::-1]
-        for t in falling[np.unique(np.frexp(falling)[1], return_index=True)[1]]:
+        """Warn or raise if the negative part of the spectrum matters."""
+        for t in one_per_octave(times):
             w, both = self._smoothed_spectrum(t)
             if not both.any():
                 continue
             weight = np.gradient(w) * np.abs(pulses.transform(w * t)) ** 2
-            _judge_dip(w, both.sum(axis=0), weight, t, NOTABLE_DIP, REFUSED_DIP)
+            judge_dip(w, both.sum(axis=0), weight, t, NOTABLE_DIP, REFUSED_DIP)
             envelope = np.gradient(w) / (4 + (w * max((t, *self.time_scales))) ** 2)
-            _judge_dip(
+            judge_dip(
                 np.append(w, -w),
                 both.ravel(),
                 np.tile(envelope, 2),
@@ -78,12 +77,19 @@ class TimeDomainEnvironment(SpatialBath):
             )
 
 
-def _judge_dip(w: Array, spectrum: Array, weight: Array, t: float, notable: float, refused: float) -> None:
+def one_per_octave(times: Array) -> Array:
+    """The latest positive time of each octave."""
+    falling = np.sort(times[times > 0])[::-1]
+    return np.asarray(falling[np.unique(np.frexp(falling)[1], return_index=True)[1]])
+
+
+def judge_dip(w: Array, spectrum: Array, weight: Array, t: float, notable: float, refused: float) -> None:
+    """Compare the negative part of the spectrum with the whole, under the filter `weight` of a shot of length t."""
     negative, kappa = np.maximum(-spectrum, 0) * weight, spectrum @ weight
     if negative.sum() > refused * kappa:
         raise ConvergenceError(
             f"the environment's power spectrum is negative near w={w[np.argmax(negative)]:.3g}, by enough to change "
-            f"kappa at t={t:g} by over {refused:.0%}; no real noise is, so check the correlation function, "
+            f"kappa at t={t:g} by over {refused:.0%}; no real noise is, so check the function that defines it, "
             "or fit it with more terms over a longer time"
         )
     if negative.sum() > notable * kappa:
