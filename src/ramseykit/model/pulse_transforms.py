@@ -8,6 +8,7 @@ from scipy.special import jv
 from ramseykit.support.arrays import Array
 
 _BLOCK = 2**15
+_SINE, _COSINE = np.array([[0.0, 1, 0, -1], [1, 0, -1, 0]])  # of 0 to 3 quarter turns
 
 
 def sinc(x: Array) -> Array:
@@ -44,20 +45,22 @@ def cpmg_amplitude(n: int, angle: Array) -> Array:
     """
     if n == 0:
         return sinc(angle / 2)
-    h = angle / n
-    echo = -np.sin(h / 4) * sinc(h / 4) / n
+    x = np.where(angle == 0, 1e-300, angle)
     if n == 1:
-        return np.asarray(echo)
-    m = np.rint(h / np.pi)
-    rest = (h - np.pi * m) / 2
+        quarter = np.sin(x / 4)
+        return np.asarray(-4 * quarter / x * quarter * (angle != 0))
+    m = np.rint(x / (n * np.pi))
+    rest = x / (2 * n) - np.pi / 2 * m
     rest = np.where(rest == 0, 1e-300, rest)
-    m = np.fmod(m, 4).astype(int) & 3
-    odd = (m & 1).astype(bool)
-    # x / 2 and h / 2 lie n m and m quarter turns past n rest and rest.
-    turns = n * np.arange(4) + n % 2
-    signs = (1 - (turns & 2)) * np.array([1, -1, -1, 1])
-    top = np.sin(n * rest) if n % 2 == 0 else _sine_or_cosine(n * rest, odd)
-    return np.asarray(echo * signs[m] * top / _sine_or_cosine(rest, odd))
+    # h / 2 lies m quarter turns past `rest`, and x / 2 lies n m quarter turns past n times it.
+    m = np.clip(m, -(2.0**62), 2.0**62).astype(np.int64) & 3
+    sine = np.sin(rest)
+    cosine = np.sqrt(1 - sine * sine)
+    bottom = _COSINE.take(m) * cosine - _SINE.take(m) * sine
+    echo = np.where(m == 0, sine * sine / (1 + cosine), 1 - bottom)  # 2 sin^2(h / 4)
+    turns = (n * np.arange(4) + n % 2) % 4
+    top = np.sin(n * rest + (np.pi / 2 * (turns % 2)).take(m) if n % 2 else n * rest)
+    return np.asarray((-2 * (_SINE + _COSINE)[turns]).take(m) * (echo / x) * (top / bottom))
 
 
 def cpmg_transform(n: int, angle: Array) -> Array:
@@ -83,8 +86,3 @@ def udd_transform(edges: Array, angle: Array) -> Array:
     series = sum((1, -1j, -1, 1j)[k % 4] * jv(k, x / 2) for k in [*orders, orders[-1] + 2 * order])
     result[stopped] = 4j * order * np.exp(0.5j * x) * series / np.where(x == 0, math.inf, x)
     return result
-
-
-def _sine_or_cosine(x: Array, sine: Array) -> Array:
-    result = np.sin(x, where=sine, out=np.empty(x.shape))
-    return np.asarray(np.cos(x, where=~sine, out=result))

@@ -14,6 +14,7 @@ CELL = 16.0
 OFFSETS = CELL / 2 * (1 + chebyshev.chebpts1(32))
 _PIECES, _TERMS = 8, 15
 _MOST_CELLS = 2**14  # 30 MB
+TABLE_REACH = CELL * _MOST_CELLS
 
 
 class WaveTable:

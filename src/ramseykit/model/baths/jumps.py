@@ -43,11 +43,12 @@ def summed_over_jumps(free: FreeEvolution, t: Array, n: int, pulses: Sequences) 
 
     found, terms = total(t)
     own, error = found.own_kappa, 2 * EPSILON * terms
+    scatter = np.zeros(())
     if (terms > _MILD * np.abs(own)).any():
         # The bath may lose digits of its own. The scatter between neighbouring times shows how many.
-        error += 4 * np.max([np.abs(total(t * (1 + nudge))[0].own_kappa - own) for nudge in _NUDGES], axis=0)
+        scatter = np.max([np.abs(total(t * (1 + nudge))[0].own_kappa - own) for nudge in _NUDGES], axis=0)
     cause = "this bath is known only by its free evolution"
-    require_five_digits(own, error, t[..., None], cause)
+    require_five_digits(own, error + 4 * scatter, t[..., None], cause, (own == 0) & (scatter == 0))
     return found if isinstance(pulses, Pulses) else symmetrised(found)
 
 

@@ -14,14 +14,16 @@ import numpy as np
 from ramseykit.model.baths.pair_filter import PairFilter
 from ramseykit.support.arrays import EPSILON, Array, for_each_time
 from ramseykit.support.fourier import BY_PARTS_FROM, FourierTransform
-from ramseykit.support.panels import Panels
+from ramseykit.support.panels import WEIGHTS, Panels
 from ramseykit.support.regridding import cut_up
+from ramseykit.support.tables import TABLE_REACH
 
 # Radians that a filter may turn across half a panel. Gauss's 32 nodes integrate 24 to rounding. A product that
 # is to be integrated by parts must itself be a polynomial of 30 terms, which allows 4.
 _GAUSS, _POLYNOMIAL = 16, 4
 _PAST_THE_BAND = 8  # times the number of stretches: the first pass band is at pi times that, or lower
-_BLOCK = 2**16
+_BLOCK = 2**14  # keeps the temporaries in cache
+_LARGEST_BLOCK = 2**18
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,17 @@ def integrate(panels: Panels, request: Request, careful: bool) -> Integrals:
     # Cutting a panel in p pieces costs p filters. As waves it costs about (lags / p) Gauss sums.
     affordable = _GAUSS * max(1, math.sqrt(pair.lag_count) / 3)
     direct = (panels.half * longest <= affordable) | (panels.low * longest < _PAST_THE_BAND * pair.segments)
+    if len(panels.values) == 1 and pair.first.family != "cpmg":  # all within a table, which spares the lags
+        direct |= panels.high.max(initial=0) * longest <= min(TABLE_REACH, pair.lag_count / 2)
     values = np.zeros((len(panels.values), len(times), len(request.distances)))
     size, error = np.zeros((2, len(times)))
     if direct.any():
         cells = panels if direct.all() else panels[direct]
         by_gauss = cells.half * np.abs(request.distances).max() <= BY_PARTS_FROM - 2
         cells = cut_up(cells, cells.half * longest / np.where(by_gauss, _GAUSS, _POLYNOMIAL))
-        step = max(1, _BLOCK // cells.nodes.size, 8 * request.distances.any() * (cells.nodes.size < _BLOCK))
+        # Times share the waves over distances, and a table of the filter pays only for many points.
+        alone = pair.is_own and pair.first.family == "cpmg" and not request.distances.any()
+        step = max(1, (_BLOCK if alone else _LARGEST_BLOCK) // max(cells.nodes.size, len(request.distances)))
         for start in range(0, len(times), step):
             now = slice(start, start + step)
             values[:, now], size[now], error[now] = _by_filter(cells, request, times[now], careful)
@@ -99,10 +105,11 @@ def _by_filter(cells: Panels, request: Request, t: Array, careful: bool) -> tupl
     if pair.is_free:
         return kept, np.zeros(len(t)), np.zeros(len(t))
     strength, weight = np.abs(product), np.abs(cells.values[0])
-    error = cells.integrals(strength) @ (cells.errors[0] + 4 * EPSILON * weight.max(axis=-1))
+    error = cells.integrals(strength) @ (cells.errors[0] + EPSILON * weight.sum(axis=-1))
     if rounding := pair.rounding(careful):
         error += cells.integrals(weight * rounding * (2 * np.sqrt(strength) + rounding)).sum(axis=-1)
-    return kept, t**2 * cells.integrals(weight * strength).sum(axis=-1), t**2 * error
+    size = strength.reshape(len(t), -1) @ (weight * WEIGHTS * cells.half[:, None]).ravel()
+    return kept, t**2 * size, t**2 * error
 
 
 def _by_waves(panels: Panels, request: Request) -> Array:
@@ -138,7 +145,7 @@ def _by_waves(panels: Panels, request: Request) -> Array:
 def _summed(transform: FourierTransform, weights: Array, times: Array, lags: Array, d: Array) -> Array:
     """The sum over lags of their weights times the transform at d + lag t, in blocks of bounded size."""
     total = np.zeros((len(weights), len(times), len(d)), complex)
-    width = max(1, 4 * _BLOCK // len(d))
+    width = max(1, _LARGEST_BLOCK // len(d))
     step = max(1, width // len(lags))
     for start in range(0, len(times), step):
         for first in range(0, len(lags), width):
