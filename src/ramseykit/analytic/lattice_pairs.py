@@ -30,8 +30,8 @@ class Pairs(NamedTuple):
 
 
 def _tolerance(n: int) -> float:
-    """The error allowed on a pair sum. It is never more than the rounding of N^2 terms."""
-    return float(min(_TOLERANCE * n ** (1 / 3), EPSILON * n**2))
+    """The error allowed on a pair sum. It is never more than 64 roundings in each of its N^2 terms."""
+    return float(min(_TOLERANCE * n ** (1 / 3), 64 * EPSILON * n**2))
 
 
 def end_pairs(n: int, depth: int) -> Iterable[Pairs]:
