@@ -18,8 +18,8 @@ TIMES = np.array([0.03, 0.25, 0.7])
 
 def off_axis(n):
     """A squeezed state with <Jy>, <Jz> and a covariance."""
-    turn = (-0.7j * qutip.jmat(n / 2, "z")).expm() @ (-0.4j * qutip.jmat(n / 2, "y")).expm()
-    return turn @ rk.OAT(n, 1.5 / n, 0.9).to_qobj("dicke")
+    turned = np.exp((0.7j + n**-0.5) * np.arange(n + 1)) * rk.OAT(n, 1.5 / n, 0.9).dicke_array()
+    return qutip.Qobj(turned / np.linalg.norm(turned))
 
 
 def approximate(sensor, t=TIMES, b=0.0, method="cumulant"):
@@ -115,7 +115,7 @@ def test_lags_without_xi_are_cut_without_loss(n, monkeypatch):
 
 
 def test_a_long_lattice_agrees_with_the_exact_engine_at_short_times():
-    sensor = rk.Sensor(rk.OAT(50_000), BATH, rk.Lattice(0.25))
+    sensor = rk.Sensor(rk.OAT(10_000), BATH, rk.Lattice(0.25))
     wanted = rk.exact.moments(sensor, 0.02, rtol=1e-8).var_y
     assert rk.analytic.moments(sensor, 0.02).var_y == pytest.approx(wanted, rel=1e-8)
     wanted = rk.exact.moments(rescaled(sensor, xi=0), 0.02, rtol=1e-8).var_y

@@ -89,16 +89,20 @@ def test_the_profiles_are_the_short_time_limits():
 def test_the_spatial_function_in_its_three_forms():
     summed = analytic.spatial_function(4000, [0.3, 0.45], 3, 0.6)
     assert_allclose(analytic.spatial_function_polygamma(4000, [0.3, 0.45], 0.6), summed, rtol=1e-11)
-    # The large-N form leaves out a constant of the relative size x^4.
-    assert_allclose(analytic.spatial_function_large_n(4000, [0.3, 0.45], 0.6), summed, rtol=0.3**4)
+    # By Euler-Maclaurin, the large-N form leaves out kappa_0^2 (1 + x^2) / 6, and then terms in x^4.
+    found = analytic.spatial_function_large_n(4000, 0.3, 0.6) + 3.6 * (1 + 0.3**2) / 6
+    assert found == pytest.approx(summed[0], abs=3.6 * 0.3**4)
 
 
 def test_the_best_spacing_minimises_the_large_n_form():
     n = 10**30
     spacing, value = least(lambda x: analytic.spatial_function_large_n(n, x), 0.01, 0.2)
-    # Eq. A11 keeps the leading power of v = pi / x, and the asymptotic forms two terms in log N.
-    assert analytic.lambert_spacing(n) == pytest.approx(spacing, rel=(spacing / np.pi) ** 2)
-    assert analytic.asymptotic_spacing(n) == pytest.approx(spacing, rel=0.01)
+    # Eq. A11 drops a factor 1 - 2 / v, with v = pi / x, which moves v by about 1 / v.
+    assert analytic.lambert_spacing(n) == pytest.approx(spacing, rel=2 * (spacing / np.pi) ** 2)
+    log = np.log(3 * np.pi ** (2 / 3) * 1e10)  # the next term of Lambert's function is log L / L
+    assert analytic.asymptotic_spacing(n) == pytest.approx(
+        analytic.lambert_spacing(n), rel=np.log(log) / log**2
+    )
     at_asymptote = analytic.spatial_function_large_n(n, analytic.asymptotic_spacing(n))
     assert analytic.least_spatial_function(n) == pytest.approx(at_asymptote, rel=1e-12)
     assert at_asymptote > value

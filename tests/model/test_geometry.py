@@ -199,7 +199,10 @@ def test_interpolation_in_distance(function, share):
     profile = counted(function)
     kappa, xi, _ = on_lattice(profile, 0.3, 50_000, reach=200)
     assert profile.calls < share * 50_000
-    assert_allclose([kappa, xi], profile(0.3 * np.arange(50_000)), rtol=1e-13, atol=1e-18)
+    distances = 0.3 * np.arange(50_000)
+    wanted = np.array(profile(distances))
+    rounding = np.abs(profile(distances * (1 + 4e-16)) - wanted)  # of the distances themselves
+    assert (np.abs([kappa, xi] - wanted) <= 1e-13 * np.abs(wanted) + rounding).all()
 
 
 def test_interpolation_among_scattered_distances():
