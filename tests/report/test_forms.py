@@ -13,6 +13,7 @@ from ramseykit.report.markdown import headline_markdown, with_current_blocks
 from ramseykit.report.outline import audit_counts, audit_sections
 from ramseykit.report.records import read_report, record, report_json
 from ramseykit.report.text import report_text
+from ramseykit.report.typesetting import as_markdown
 
 DOCS = Path(__file__).parents[2] / "docs"
 PLAIN = Check("plain", "Equal.", [{}], lambda: 1.0, lambda: 1.0, topic="First topic")
@@ -116,3 +117,17 @@ def test_the_figures_are_computed_here_if_the_second_process_fails(monkeypatch):
     monkeypatch.setattr(gallery, "computed_gallery", lambda: "computed here")
     with gallery.gallery_in_background() as finished:
         assert finished() == "computed here"
+
+
+@pytest.mark.parametrize(
+    ("plain", "typeset"),
+    [
+        ("like N^(-3/4), with kappa_0^2.", r"like $N^{-3/4}$, with $\kappa_{0}^{2}$."),
+        ("sqrt(log N) / N and (log N)^-2", r"$\sqrt{\log N}$ / N and $(\log N)^{-2}$"),
+        ("a pixel, W_-1 and Gamma(s + 1)^(1/4)", r"a pixel, $W_{-1}$ and $\Gamma(s + 1)^{1/4}$"),
+        ("psi^(3), Jx^2 and sqrt N", r"$\psi^{(3)}$, $J_{x}^{2}$ and $\sqrt{N}$"),
+        ("<Jy> | $5", r"&lt;Jy> \| \$5"),
+    ],
+)
+def test_symbols_are_typeset_and_words_are_not(plain, typeset):
+    assert as_markdown(plain) == typeset

@@ -16,6 +16,7 @@ from ramseykit.checks.catalogue import CATALOGUE, DEFINITIONS
 from ramseykit.checks.running import Result, run_check
 from ramseykit.report.headline import COLUMNS, NOTE, headline_rows
 from ramseykit.report.outline import MEANINGS, audit_in_words, audit_sections, order_in_words
+from ramseykit.report.typesetting import as_formula, as_markdown
 from ramseykit.support.files import write_atomically
 
 _BLOCK = re.compile(r"(<!-- generated: (\S+) -->\n).*?(<!-- end generated -->)", re.S)
@@ -41,7 +42,8 @@ def with_current_verdicts(page: str) -> str:
 def headline_markdown(results: Sequence[Result]) -> str:
     """The table of approximations, and its note."""
     rows = [
-        [*map(_escaped, row[:3]), _typeset(row[3]), *map(_escaped, row[4:])] for row in headline_rows(results)
+        [*map(as_markdown, row[:3]), as_formula(row[3]), *map(as_markdown, row[4:])]
+        for row in headline_rows(results)
     ]
     return f"{_table(COLUMNS, rows)}\n\n{NOTE}"
 
@@ -70,13 +72,13 @@ def _audit_table(results: Sequence[Result]) -> str:
     rows = []
     for result in results:
         check = result.check
-        finding = _escaped(f"{result.finding} {check.convention}".strip())
+        finding = as_markdown(f"{result.finding} {check.convention}".strip())
         if check.inherited_from:
             finding += f" It follows from `{check.inherited_from}`."
         forms = (
             [f"${tex}$" for tex in (check.printed.tex, check.printed.corrected_tex)] if check.printed else []
         )
-        order = [] if check.printed or check.gap else [_typeset(order_in_words(check))]
+        order = [] if check.printed or check.gap else [as_formula(order_in_words(check))]
         rows.append([", ".join(check.equations), finding, *forms, *order, f"`{check.name}`"])
     first = results[0].check
     middle = ["error falls like"]
@@ -106,18 +108,6 @@ def _quantum_noise_table(folder: Path) -> str:
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
-
-
-def _escaped(text: str) -> str:
-    return re.sub(r"([|*])", r"\\\1", text).replace("<=", "≤").replace(">=", "≥").replace("<", "&lt;")
-
-
-def _typeset(order: str) -> str:
-    """An order in words, such as "(log N)^-2", as LaTeX."""
-    if order in ("", "exact"):
-        return order
-    powers = re.sub(r"\^\(?(-?\d+(?:/\d+)?)\)?", r"^{\1}", order)
-    return "$" + powers.replace("log", r"\log").replace("shots", r"\text{shots}") + "$"
 
 
 BLOCKS: dict[str, Callable[[Path], str]] = {
