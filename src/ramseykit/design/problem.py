@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from ramseykit.model.states import OAT
 from ramseykit.support.arrays import Array
 
 _SEARCH_RTOL = 1e-6
+_MANY_SHOTS = 1e4  # consecutive shots cost in proportion to their number
 _MANY_QUBITS = 2000  # past this the exact moments are costly, and by default good only to 1e-6
 
 
@@ -45,9 +45,8 @@ class Problem:
 
     def uncertainty(self, sensor: Sensor, t: Array | float, method: str, rtol: float | None) -> Array:
         """`rk.uncertainty` with the estimator and the budget that were asked for."""
-        options: dict[str, Any] = {"dead_time": self.dead_time, "method": method, "rtol": rtol}
-        options |= {"consecutive": True} if self.consecutive else {}
-        return np.asarray(uncertainty(sensor, t, None, self.estimator, self.total_time, **options))
+        run = partial(uncertainty, dead_time=self.dead_time, consecutive=self.consecutive)
+        return np.asarray(run(sensor, t, None, self.estimator, self.total_time, method=method, rtol=rtol))
 
     def objective(self, design: Callable[[Point], Sensor], rtol: float) -> Objective:
         """The objective by the method that was asked for."""
@@ -57,7 +56,8 @@ class Problem:
         """The search over everything but the ends."""
         longest = self.longest if self.longest > 0 else self.total_time
         resolution = Resolution(self.sensor, longest, levels_off=self.method not in ("short-time", "large-n"))
-        timing, bounds = TimeSearch(resolution, longest, None), dict(self.bounds)
+        costly = self.total_time / _MANY_SHOTS - self.dead_time if self.consecutive else 0.0
+        timing, bounds = TimeSearch(resolution, longest, None, costly), dict(self.bounds)
         if "spacing" in self.free and "spacing" not in bounds:
             bounds["spacing"] = default_spacings(resolution)
         if "time" in self.free and "time" not in bounds and resolution.tone:

@@ -25,7 +25,7 @@ _FAINT = 1e-4  # of kappa: a ripple as strong as kappa itself then gets 7 to 14 
 _DEAD = 80.0  # a kappa, or a t / t1, that leaves exp(-40) of the signal
 _SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1]) / 64
 # Three probes, at unrelated places and steps, so that no frequency can hide from all by aliasing.
-_PLACES, _STEPS = np.array([1.0, 1.19, 1.41]), np.array([1.0, 0.87, 0.76]) / 8
+_PLACES, _STEPS = np.array([1.0, 1.19, 1.41]), np.array([1.0, 0.87, 0.76])
 _DEEPEST = 42  # halvings of the step, beyond which a float cannot tell the times apart
 _POINTS_PER_PERIOD = 8
 
@@ -102,7 +102,7 @@ class Resolution:
         """The step that resolves the ripples of kappa (infinite if none), their size, and the least kappa."""
         start, step, size, least = self.start_of(octave), math.inf, 0.0, math.inf
         for coarsest in range(0, _DEEPEST, 3):
-            steps = start * 0.5 ** np.arange(coarsest, coarsest + 3)
+            steps = start / 8 * 0.5 ** np.arange(coarsest, coarsest + 3)
             times = (start * _PLACES)[:, None] + (steps[:, None] * _STEPS)[..., None] * np.arange(7)
             decay = _decay(self._probes, times)
             sizes = np.abs(decay @ _SIXTH_DIFFERENCE).max(axis=-1)

@@ -41,12 +41,14 @@ class TimeSearch:
         resolution: How fine the grid must be.
         longest: The longest shot that the budget allows.
         span: The range whose lowest minimum is wanted. If None, the first minimum is.
+        costly: Shots shorter than this are tried only if the uncertainty is not yet falling, or ripples.
         unresolved: The times from which a scan was coarser than it should be, or was refused.
     """
 
     resolution: Resolution
     longest: float
     span: tuple[float, float] | None
+    costly: float = 0.0
     unresolved: list[float] = field(default_factory=list)
 
     def best(self, objective: Objective, point: Point, thorough: bool = False) -> Found:
@@ -89,7 +91,7 @@ class TimeSearch:
         peaks get no higher while the shots get longer, so the range ends after the second of them.
         """
         end = 4 * math.pi * self.resolution.intervals / self.resolution.tone
-        return self.earliest, max(self.longest, self.resolution.end_of_growth) if self.is_past_the_end(
+        return self._affordable, max(self.longest, self.resolution.end_of_growth) if self.is_past_the_end(
             end
         ) else end
 
@@ -97,6 +99,13 @@ class TimeSearch:
     def earliest(self) -> float:
         """A time before any minimum."""
         return self.resolution.start_of(self.resolution.first_octave(self.longest))
+
+    @cached_property
+    def _affordable(self) -> float:
+        resolution, time = self.resolution, self.earliest
+        while time < self.costly and resolution.points_in(resolution.octave_of(time), False) == 3:
+            time *= 2
+        return time
 
     @cached_property
     def _allowance(self) -> int:
@@ -109,7 +118,7 @@ class TimeSearch:
 
     def _until_first_rise(self, function: Function, sensor: Sensor, guess: float, allowance: int) -> Curve:
         # Where there is one minimum at most, any time at which the uncertainty falls comes before it.
-        low = max(self.earliest, min(guess, self.resolution.end_of_rise) / 1.6)
+        low = max(self.earliest, min(guess, max(self.resolution.end_of_rise, self._affordable)) / 1.6)
         high = min(max(1.6 * guess, 2.5 * low), max(self.longest, 2.5 * low))
         grid = self._grid(sensor, low, high, allowance)
         curve = Curve(grid, function(grid))
