@@ -35,6 +35,18 @@ def test_dead_time_shortens_the_longest_shot():
     assert "only a scale" in rk.optimize(WHITE, total_time=6, dead_time=3).notes[0]
 
 
+def test_consecutive_shots_are_optimised_as_such():
+    sensor = rk.Sensor(rk.GHZ(3), rk.OrnsteinUhlenbeck(0.4, 6.0), rk.Collective())
+    options = {"estimator": "standard", "total_time": 300.0, "dead_time": 0.5}
+    best = rk.optimize(sensor, consecutive=True, **options)
+    scanned = rk.uncertainty(sensor, np.linspace(0.2, 1.2, 21), consecutive=True, **options)
+    assert best.uncertainty <= scanned.min()
+    assert best.uncertainty == rk.uncertainty(sensor, best.time, consecutive=True, **options)
+    assert best.time != pytest.approx(rk.optimize(sensor, **options).time, rel=0.02)
+    with pytest.raises(ValueError, match="consecutive"):
+        rk.optimize(replace(sensor, bath=rk.OhmicBath()), consecutive=True)
+
+
 def test_a_readout_error_costs_its_contrast():
     ideal, flawed = (rk.optimize(replace(WHITE, readout=rk.Parity(e)), None, "standard") for e in (0, 0.05))
     assert flawed.uncertainty == pytest.approx(ideal.uncertainty / 0.9**4, rel=1e-10)

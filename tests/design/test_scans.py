@@ -104,7 +104,8 @@ def test_a_range_with_too_many_periods_is_reported():
     assert "narrower bounds" in repr(best)
 
 
-def test_a_range_with_too_many_spacings_is_reported():
+def test_a_range_with_too_many_spacings_is_reported(monkeypatch):
+    monkeypatch.setattr("ramseykit.design.axes._MOST_SPACINGS", 80)
     sensor = rk.Sensor(rk.GHZ(9), rk.DiscreteModes([5.0], [1.0]), rk.Lattice(1))
     with pytest.warns(UserWarning, match="could not resolve spacing beyond"):
         best = rk.optimize(sensor, "spacing", t=0.4)
