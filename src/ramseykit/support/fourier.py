@@ -7,7 +7,7 @@ from numpy.polynomial import legendre
 from scipy.special import factorial
 
 from ramseykit.support.arrays import EPSILON, Array
-from ramseykit.support.panels import TO_LEGENDRE, WEIGHTS, Panels
+from ramseykit.support.panels import FEW_NODES, FEW_TURN, TO_FEW, TO_LEGENDRE, WEIGHTS, Panels, points_within
 from ramseykit.support.waves import evenly_spaced, wave_sums
 
 _TERMS = 30
@@ -16,6 +16,7 @@ _TAYLOR = 1j ** _ORDERS[:26] / factorial(_ORDERS[:26])  # for w x < 2, where 2^2
 BY_PARTS_FROM = 10  # radians across half a panel
 _NOISE = 16 * EPSILON  # of a Legendre coefficient, relative to the panel's largest value
 _SEAMLESS = _TERMS * _NOISE  # so a smaller step from one panel to the next is rounding
+_NEGLIGIBLE = 1e-21  # of the integral of |f|, so that it stays small when 1e12 pairs share it
 _WORTH_A_ROW = 2**14  # panels times points, from which the saving on even steps beats a call's overhead
 _BLOCK = 2**18
 
@@ -63,7 +64,12 @@ class FourierTransform:
         fast = panels.half * least > BY_PARTS_FROM
         still = (panels.high * least < 1) & (len(x) > _TERMS)
         total = np.zeros((channels, len(x)), complex)
-        if (slow := ~fast & ~still).any():
+        slow = ~fast & ~still
+        if (narrow := slow & (2 * panels.half * least <= FEW_TURN)).sum() > _TERMS:
+            nodes = points_within(panels.low[narrow], panels.high[narrow], FEW_NODES)
+            total += wave_sums(nodes.ravel(), (self._masses[:, narrow] @ TO_FEW).reshape(channels, -1), x)
+            slow &= ~narrow
+        if slow.any():
             total += wave_sums(panels.nodes[slow].ravel(), self._masses[:, slow].reshape(channels, -1), x)
         if still.any():
             powers = _powers(panels.nodes[still].ravel() * least, len(_TAYLOR))
@@ -95,7 +101,8 @@ class FourierTransform:
         steps[:, bottom] -= bottoms * scales
         beside[:, top, 0] = sizes
         beside[:, bottom, 0] = np.maximum(beside[:, bottom, 0], sizes)
-        kept = (np.abs(steps) > _SEAMLESS * beside).any(axis=(0, 2))
+        unseen = _NEGLIGIBLE * least * (sizes @ self._panels.half[fast])[:, None, None]
+        kept = (np.abs(steps) > np.maximum(_SEAMLESS * beside, unseen)).any(axis=(0, 2))
         steps, beside = steps[:, kept], beside[:, kept]
         terms = 1 + _ORDERS[(np.abs(steps) > EPSILON * beside).any(axis=(0, 1))].max(initial=0)
         return edges[kept], np.ascontiguousarray(steps[..., :terms].transpose(2, 0, 1))

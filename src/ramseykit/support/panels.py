@@ -13,6 +13,10 @@ from ramseykit.support.arrays import EPSILON, Array
 NODES, WEIGHTS = legendre.leggauss(32)
 # Values at the nodes, times this, give Legendre coefficients.
 TO_LEGENDRE = np.linalg.inv(legendre.legvander(NODES, len(NODES) - 1)).T
+# A wave that turns by FEW_TURN across half a panel is within 2 J_12(0.55) = 8e-16 of a polynomial through 12
+# nodes. Masses at the 32 nodes, times TO_FEW, then give masses at those 12.
+FEW_TURN, FEW_NODES = 0.55, legendre.leggauss(12)[0]
+TO_FEW = legendre.legvander(NODES, 11) @ np.linalg.inv(legendre.legvander(FEW_NODES, 11))
 MAX_PANELS = 20_000
 _TESTED_TERMS = 22  # fewer than there are nodes, which leaves room to multiply by a smooth factor
 

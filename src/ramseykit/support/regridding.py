@@ -6,14 +6,21 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from ramseykit.support.arrays import EPSILON, Array
-from ramseykit.support.panels import NODES, TO_LEGENDRE, WEIGHTS, Panels, points_within
+from ramseykit.support.panels import (
+    FEW_NODES,
+    FEW_TURN,
+    NODES,
+    TO_FEW,
+    TO_LEGENDRE,
+    WEIGHTS,
+    Panels,
+    points_within,
+)
 
 # A merged panel is at most 1.25 cells wide. A wave then turns by 8.75 radians across half of it, and differs
 # from a polynomial through the 32 nodes by 2 J_32(8.75) = 1e-15.
 _CELL = 14.0
-# Across a sixteenth of that, 12 nodes do as well: 2 J_12(0.55) = 8e-16.
-_SLIVER, _FEW = 1 / 16, legendre.leggauss(12)[0]
-_TO_FEW = legendre.legvander(NODES, len(_FEW) - 1) @ np.linalg.inv(legendre.legvander(_FEW, len(_FEW) - 1))
+_SLIVER = FEW_TURN / 8.75  # the share of a merged panel across which the fewer nodes do as well
 _FROM_MOMENTS = np.linalg.inv(chebyshev.chebvander(NODES, len(NODES) - 1)) / WEIGHTS
 _BLOCK = 2**14
 
@@ -55,7 +62,7 @@ def merged(panels: Panels, reach: float) -> Panels:
     moments = np.empty(masses.shape)
     sliver = members.half <= _SLIVER * half[run]
     moments[:, sliver] = _moments(
-        points_within(bottom[sliver], top[sliver], _FEW), masses[:, sliver] @ _TO_FEW
+        points_within(bottom[sliver], top[sliver], FEW_NODES), masses[:, sliver] @ TO_FEW
     )
     moments[:, ~sliver] = _moments(points_within(bottom[~sliver], top[~sliver], NODES), masses[:, ~sliver])
     values = np.add.reduceat(moments, first, axis=1) @ _FROM_MOMENTS

@@ -7,7 +7,7 @@ import numpy as np
 from ramseykit.support.arrays import EPSILON, Array
 
 _BLOCK = 2**15  # keeps the temporaries in cache
-_FEWEST_EVEN = 12  # the factorised sum takes three exponentials for each wave, and some products
+_FEWEST_EVEN = 6  # the factorised sum takes three exponentials for each wave, and some products
 
 
 def wave_sums(frequencies: Array, weights: Array, x: Array) -> Array:

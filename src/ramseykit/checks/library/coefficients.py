@@ -197,7 +197,7 @@ CHECKS = [
         "measured-units",
         "A table gives the same kappa in Hz or rad/s, one-sided or two-sided.",
         grid(units=["Hz", "rad/s"], sided=["one", "two"]),
-        lambda units, sided: kernel(_as_table(units, sided), 0.01, 0.0)[0],
+        lambda units, sided: _as_table(units, sided).line_kernel(np.array(0.01), np.zeros(()))[0],
         lambda units, sided: _one_over_f(0.01),
     ),
     Check(

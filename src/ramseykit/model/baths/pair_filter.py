@@ -148,7 +148,13 @@ class PairFilter:
             safe = np.maximum(x, 1e-100)
             return np.asarray(self.ordered_integral(safe).imag / safe)
 
-        return WaveTable(slope)
+        def sampled(starts: Array) -> Array:
+            x = starts[:, None] + OFFSETS
+            if 4 * starts[0] < self.segments:  # the sum over jumps would lose the digits of (segments / x)^3
+                return slope(x)
+            return np.asarray(self.overlap(np.zeros(())) / x**2 + _sines_of_lags(self, starts) / x**3)
+
+        return WaveTable(slope, sampled)
 
 
 pair_filter = lru_cache(maxsize=32)(PairFilter)
@@ -182,6 +188,21 @@ def _sampled_by_jumps(pulses: Pulses, starts: Array) -> Array:
     centred = pulses.edges - 0.5
     sums = wave_sums(centred, pulses.jumps * np.exp(1j * np.outer(OFFSETS, centred)), starts)
     return np.asarray(1j * sums.T / (starts[:, None] + OFFSETS))
+
+
+def _sines_of_lags(pair: PairFilter, starts: Array) -> Array:
+    """The sum of c sin(xl) over positive lags at starts + OFFSETS, by a running sum over the jumps."""
+    edges = np.union1d(pair.first.edges, pair.second.edges)
+    one, two = (
+        np.bincount(np.searchsorted(edges, each.edges), each.jumps, len(edges))
+        for each in (pair.first, pair.second)
+    )
+    within = np.exp(1j * np.outer(OFFSETS, edges))
+    result, step = np.empty((len(starts), len(OFFSETS))), max(1, _BLOCK // within.size)
+    for start in range(0, len(starts), step):
+        waves = np.exp(1j * starts[start : start + step, None, None] * edges) * within
+        result[start : start + step] = np.vecdot(np.cumsum(waves * two, axis=-1), waves * one).imag
+    return result
 
 
 def _ordered_integral(first: Pulses, second: Pulses, x: Array) -> Array:
