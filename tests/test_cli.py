@@ -123,7 +123,9 @@ def test_optimize_reads_a_spectrum(run, tmp_path):
 
 def test_budget_prints_a_table_and_a_plot(run, tmp_path):
     status, out, _ = run("budget --state oat --qubits 100 --spacing 0.4 --time 0.1 --plot b.svg")
-    assert (status, len(out.splitlines())) == (0, 8)
+    named = {line.split()[0] for line in out.splitlines()}
+    assert status == 0
+    assert {"geometry", "estimator", "exact", "cumulant", "classical", "short-time", "large-n"} <= named
     assert "<svg" in (tmp_path / "b.svg").read_text()
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import ramseykit as rk
 from ramseykit.cli import main
-from ramseykit.cli.sensors import add_sensor_arguments, assumptions, sensor_from
+from ramseykit.cli.sensors import add_sensor_arguments, sensor_from
 
 BASE = rk.Sensor(rk.OAT(6, 0.3, 0.2), rk.OhmicBath(), rk.Lattice(0.4))
 LINE = "--state oat --qubits 6 --theta 0.3 --beta 0.2 --spacing 0.4"
@@ -109,6 +109,9 @@ def test_a_spectrum_in_other_units(tmp_path):
     assert [*bath.frequencies, *bath.densities] == pytest.approx([1e6, 1e8, 100, 25])
 
 
-def test_the_assumptions_name_every_default():
-    line = assumptions(BASE, "ratio")
-    assert all(word in line for word in ("Lattice(", "OhmicBath(", "SpinReadout(", "ratio estimator"))
+def test_the_output_names_what_was_assumed(capsys):
+    line = "optimize --state ghz --qubits 4 --spacing 0.4 --pulses hahn --signal-frequency 9"
+    assert main(line.split()) == 0
+    rows = dict(line.split(maxsplit=1) for line in capsys.readouterr().out.splitlines())
+    assert "Lattice" in rows["geometry"]
+    assert (rows["estimator"], rows["readout"][:6]) == ("ratio", "Parity")

@@ -148,13 +148,6 @@ def sensor_from(options: argparse.Namespace, spacing_is_free: bool = False) -> "
     return replace(sensor, readout=_readout_from(options, sensor))
 
 
-def assumptions(sensor: "rk.Sensor", estimator: str) -> str:
-    """One line that names what a result rests on, since each of these has a default."""
-    return (
-        f"Assumed: {sensor.geometry!r}, {sensor.bath!r}, {sensor.measurement!r} and the {estimator} estimator"
-    )
-
-
 def _geometry_from(options: argparse.Namespace, spacing_is_free: bool) -> "Geometry":
     kind, own = options.geometry, _GEOMETRY_OPTIONS[options.geometry]
     _refuse_given(

@@ -4,7 +4,7 @@ import csv
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -80,21 +80,27 @@ def read_table(path: str | os.PathLike[str], max_bytes: int, max_rows: int) -> T
     sample = list(content.values())[:: 1 + len(content) // 200]
     separator = max(_SEPARATORS, key=lambda mark: sum(_is_data(_split(text, mark)) for text in sample))
     rows = [Row(number, _split(text, separator)) for number, text in content.items()]
-    if not (places := [k for k, row in enumerate(rows) if _is_data(row.cells)]):
+    found = [row for row in rows[:: 1 + len(rows) // 200] if _is_data(row.cells)]
+    if not (found := found or [row for row in rows if _is_data(row.cells)]):
         example = f"; line {rows[-1].line} is {content[rows[-1].line][:60]!r}" if rows else ""
         raise ValueError(f"no line holds two numbers{example}")
-    numeric = _numeric_columns([rows[k] for k in places])
-    fitting = [k for k in places if all(is_number(rows[k].cell(column)) for column in numeric[:2])] or places
-    first, last = fitting[0], fitting[-1]
+    numeric = _numeric_columns(found)
+
+    def next_row(places: Iterable[int]) -> int:
+        """The first of the places that has numbers where most rows do, unlike a setting such as "Span,10,99"."""
+        fitting = (k for k in places if all(is_number(rows[k].cell(column)) for column in numeric[:2]))
+        return next((k for k in fitting if _is_data(rows[k].cells)), 0)
+
+    first, last = next_row(range(len(rows))), next_row(reversed(range(len(rows))))
     body = rows[first : last + 1]
     along_lines = (
         1 < len(body) <= 3 and len(numeric) > 2 * len(body) and (len(numeric) >= len(body[0].cells) - 1)
     )
     titles = _titles(lines, body[0], separator, body)
     along_lines &= not any(len(row.cells) >= len(body[0].cells) for row in titles)
-    if not along_lines and len(fitting) > 2 and _precedes_table(body):
+    if not along_lines and len(body) > 2 and _precedes_table(body):
         del rows[first]
-        first, last = fitting[1] - 1, last - 1
+        first, last = next_row(range(first, last)), last - 1
         body = rows[first : last + 1]
         titles = _titles(lines, body[0], separator, body)
     body = [row for row in body if all(row.cells != title.cells for title in titles)]

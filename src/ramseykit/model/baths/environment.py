@@ -4,7 +4,7 @@ QuTiP derives the other functions from that one by FFT or by differences, which 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
@@ -16,7 +16,7 @@ from ramseykit.model.baths.correlation import CorrelationEnvironment
 from ramseykit.model.baths.exponents import ExponentialEnvironment
 from ramseykit.model.baths.filters import thermal_factor
 from ramseykit.model.baths.ohmic import OhmicBath
-from ramseykit.model.baths.positivity import NOTABLE_DIP, REFUSED_DIP, judge_dip
+from ramseykit.model.baths.positivity import NOTABLE_DIP, REFUSED_DIP, QutipEnvironment, judge_dip
 from ramseykit.model.baths.spectral import SpectralBath
 from ramseykit.model.baths.spectrum import Spectrum
 from ramseykit.model.baths.tabulated import SplineSpectrum, table_behind
@@ -95,15 +95,8 @@ def _class_made_from(function: str) -> type:
     return type(getattr(BosonicEnvironment, f"from_{function}")(np.exp))
 
 
-@dataclass(frozen=True)
-class SpectralEnvironment(SpectralBath):
+class SpectralEnvironment(QutipEnvironment, SpectralBath):
     """An environment that is known by its spectrum, which is zero outside its table and beyond `wMax`."""
-
-    environment: "BosonicEnvironment"
-
-    def to_qutip(self) -> "BosonicEnvironment":
-        """The environment that this bath was made from."""
-        return self.environment
 
     @property
     def time_scales(self) -> tuple[float, ...]:

@@ -29,14 +29,18 @@ _NOTABLE_ON_ONE_SIDE, _REFUSED_ON_ONE_SIDE = 0.25, 1.0
 
 
 @dataclass(frozen=True)
-class TimeDomainEnvironment(SpatialBath):
-    """A QuTiP environment that is defined by its correlation function."""
+class QutipEnvironment(SpatialBath):
+    """A bath that was made from a QuTiP environment."""
 
     environment: "BosonicEnvironment"
 
     def to_qutip(self) -> "BosonicEnvironment":
         """The environment that this bath was made from."""
         return self.environment
+
+
+class TimeDomainEnvironment(QutipEnvironment):
+    """A QuTiP environment that is defined by its correlation function."""
 
     @abstractmethod
     def _smoothed_spectrum(self, t: float) -> tuple[Array, Array]:
