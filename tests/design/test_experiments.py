@@ -152,6 +152,12 @@ def test_the_ends_keep_their_bounds():
     assert best.sensor.geometry.ends[0] == pytest.approx(0.5, rel=1e-4)
 
 
+def test_ends_that_cannot_be_resolved_are_reported():
+    kinked = rk.Sensor(rk.GHZ(6), rk.WhiteNoise(0.1), rk.Lattice(0.3, ends=[0.3]))
+    with pytest.warns(UserWarning, match="too sharply with distance"):
+        rk.optimize(kinked, "ends", t=0.5, bounds={"ends": (0.1, 2.0)})
+
+
 def test_a_lattice_with_no_ends_gets_as_many_as_fit():
     best = rk.optimize(rk.Sensor(rk.GHZ(11), rk.OhmicBath(), rk.Lattice(0.4)), "ends", t=0.2)
     assert len(best.sensor.geometry.ends) == 4

@@ -1,9 +1,11 @@
 """GHZ lattices with graded ends, which the checks and the figure on the Heisenberg limit share."""
 
+import math
 from dataclasses import replace
 from functools import cache
 
 from ramseykit.design import Optimum, optimize
+from ramseykit.metrology.bound import fisher_bound
 from ramseykit.model.baths import Bath, OhmicBath
 from ramseykit.model.geometry import Independent, Lattice
 from ramseykit.model.sensor import Sensor
@@ -33,3 +35,13 @@ def position_noise(sigma: float) -> OhmicBath:
     term is this noise. The second stays as small as gamma itself times sigma^2.
     """
     return OhmicBath(alpha=sigma**2, s=5)
+
+
+def retimed(sensor: Sensor) -> float:
+    """The least uncertainty of a lattice that is already built, so that only the time is free."""
+    return optimize(sensor, "time", total_time=TOTAL_TIME).uncertainty
+
+
+def least_possible(sensor: Sensor, t: float) -> float:
+    """The uncertainty that no state and no measurement can beat, on this lattice and with shots of length `t`."""
+    return math.sqrt(t / (TOTAL_TIME * fisher_bound(sensor, t)))

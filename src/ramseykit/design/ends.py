@@ -24,7 +24,8 @@ from ramseykit.support.arrays import Array
 
 MOST_ENDS = 40
 _BULK = 256  # qubits kept between the ends; the rest pull on a gap only through the far tail of k
-_SAMPLES = 12  # of k in each spacing; at the best spacing, k changes over two spacings or more
+_SAMPLES = (12, 48, 192)  # of k in each spacing, until it is smooth
+_SMOOTH = 1e-3  # an eighth difference of the table; a spline of degree 7 errs by a thousand times less
 _RATIO = 20.0  # by default a gap stays within this factor of the spacing
 
 
@@ -47,6 +48,7 @@ class EndGrader:
         if len(lattice.ends) and lattice.spacing:
             self._guesses.append(np.divide(lattice.ends, lattice.spacing))
         self._known: dict[tuple[float, float], Array] = {}
+        self.is_resolved = True  # whether the last table of k was fine enough
 
     def graded(self, sensor: Sensor, t: float) -> Sensor:
         """`sensor`, whose own spacing is kept, with the best ends for the time `t`."""
@@ -58,6 +60,7 @@ class EndGrader:
             decay = _Decay(sensor, lattice, t, self._qubits, self.count, (low, high))
             best = min(map(decay.minimum_from, self._guesses), key=lambda found: found[0])[1]
             self._guesses, self._known[key] = [best], best
+            self.is_resolved = decay.is_resolved
         gaps = np.clip(self._known[key] * lattice.spacing, *self.limits or (0, math.inf))
         return replace(sensor, geometry=replace(lattice, ends=gaps))
 
@@ -76,12 +79,16 @@ class _Decay:
     ) -> None:
         self.count, self.bulk = count, qubits - 2 * count
         self.low, self.range = math.log(limits[0]), math.log(limits[1] / limits[0])
-        samples = _SAMPLES * math.ceil(self.bulk + 2 * count * min(limits[1], 5 * _RATIO))
-        fine = replace(lattice, spacing=lattice.spacing / _SAMPLES, ends=())
-        table = _kappa_by_lag(sensor, fine, samples, t)
-        lags = np.arange(-16, samples)  # k is even, which the spline must know near zero
-        spline = make_interp_spline(lags / _SAMPLES, table[np.abs(lags)] / (table[0] or 1.0), k=7)
-        self.reach = (samples - 1) / _SAMPLES
+        self.reach = math.ceil(self.bulk + 2 * count * min(limits[1], 5 * _RATIO))
+        for samples in _SAMPLES:
+            fine = replace(lattice, spacing=lattice.spacing / samples, ends=())
+            lags = np.arange(-16, samples * self.reach + 1)  # k is even, which the spline must know near zero
+            table = _kappa_by_lag(sensor, fine, lags[-1] + 1, t)
+            table = table[np.abs(lags)] / (table[0] or 1.0)
+            self.is_resolved = bool(np.abs(np.diff(table, 8)).max() < _SMOOTH)
+            if self.is_resolved:
+                break
+        spline = make_interp_spline(lags / samples, table, k=7)
         self.derivatives = spline, spline.derivative(1), spline.derivative(2)
         self._last: tuple[bytes, tuple[float, Array, Array]] | None = None
 

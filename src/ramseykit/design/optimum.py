@@ -132,6 +132,10 @@ def _solved(problem: Problem, grader: EndGrader | None) -> tuple[Optimum, list[s
     if grader and grader.is_at_limit(design):
         at_bound.append("ends")
         cautions.append("one of the ends lies on its bound, with no minimum short of it")
+    if grader and not grader.is_resolved:
+        cautions.append(
+            "kappa changes too sharply with distance to resolve the ends, so better ones may exist"
+        )
     cautions += _unresolved(search)
     if "spacing" in problem.free:
         window = spacing_range(problem.objective(partial(sensor_at, design), _RANGE_RTOL), best, _SLACK)
