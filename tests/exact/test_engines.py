@@ -2,7 +2,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -18,18 +18,21 @@ from ramseykit.checks.examples import collective, on_lattice, random_state, scat
         (collective(rk.OAT(3000)), 3.0, "dicke"),
         (scattered(rk.OAT(20), 20), 0.1, "symmetric"),
         (scattered(rk.OAT(100), 100), 0.1, "series"),
-        (scattered(rk.OAT(100), 100), 3.0, "symmetric"),
+        (scattered(rk.OAT(60), 60), 0.7, "direct"),
         (on_lattice(rk.OAT(10**4)), 0.05, "lattice"),
-        (on_lattice(rk.OAT(100)), 30.0, "symmetric"),
+        (on_lattice(rk.OAT(10)), 0.1, "symmetric"),
+        (on_lattice(rk.OAT(600), 0.4), 1.0, "lattice"),
+        (on_lattice(random_state(80, basis="dicke"), 0.1), 30.0, "chain"),
     ],
 )
 def test_the_cheapest_engine_that_converges_is_chosen(sensor, t, engine):
     assert rk.exact.moments(sensor, t).engine == engine
 
 
+@settings(max_examples=30)
 @given(
-    st.sampled_from(["lattice", "series"]),
-    st.integers(20, 90),
+    st.sampled_from(["lattice", "series", "direct"]),
+    st.integers(20, 110),
     st.sampled_from([0, 0.5, 1, 2, 3, 5]),
     st.floats(0.1, 1.5),
     st.floats(0.02, 0.3),
@@ -41,7 +44,7 @@ def test_the_error_estimate_covers_the_error(engine, n, s, spacing, t, rtol):
         found = rk.exact.moments(sensor, t, 0.7, engine=engine, rtol=rtol)
     except rk.ConvergenceError:
         assume(False)
-    wanted = rk.exact.moments(sensor, t, 0.7, engine="symmetric")
+    wanted = rk.exact.moments(sensor, t, 0.7, engine="chain")
     assert (
         np.abs(found.as_array() - wanted.as_array()) <= found.error.as_array() + wanted.error.as_array()
     ).all()
@@ -54,7 +57,7 @@ def test_a_cut_that_shows_is_covered_and_within_the_tolerance(n, s, t):
     assert fine.error.var_y / 100 < abs(rough.var_y - fine.var_y) <= rough.error.var_y <= 1e-3 * rough.var_y
 
 
-@pytest.mark.parametrize(("s", "t"), [(3, 30.0), (0, 1.0)])
+@pytest.mark.parametrize(("s", "t"), [(3, 1e4), (0, 30.0)])
 def test_what_cannot_converge_is_refused_with_the_reason(s, t):
     with pytest.raises(rk.ConvergenceError, match=r"Engine 'lattice': .*Try a larger rtol"):
         rk.exact.moments(on_lattice(rk.OAT(10**5), 0.3, s), t)

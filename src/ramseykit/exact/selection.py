@@ -45,7 +45,7 @@ def at_one_time(
     """The moments from the first engine that meets the tolerance, which `by_default` may be eased."""
     if by_default and evolution.decays:  # no engine can undo the error of the mean over decay times
         tolerance = max(tolerance, min(16 * state.n**2 * evolution.decays.error, _LOOSEST_DEFAULT))
-    reasons = []
+    reasons, spare = [], None
     for name in [engine] if engine else cheapest_first(state, evolution):
         try:
             found = ENGINES[name](state, evolution, tolerance)
@@ -57,7 +57,11 @@ def at_one_time(
         excess = float(relative_error(found))
         if excess <= tolerance or (by_default and name in _TRUNCATING_NOTHING and excess <= _LOOSEST_DEFAULT):
             return found
+        if by_default and name == "direct" and excess <= _LOOSEST_DEFAULT:
+            spare = found  # its excess is rounding too, but a later engine may do better
         reasons.append((name, ConvergenceError(f"its error may reach {excess:.1e}")))
+    if spare:
+        return spare
     kind = TooLargeError if all(isinstance(why, TooLargeError) for _, why in reasons) else ConvergenceError
     raise kind(
         f"no exact moments to rtol={tolerance:g} for {state.n} qubits at t={t:g}. "

@@ -92,11 +92,9 @@ def evolutions(sensor: Sensor, times: Array) -> list[Evolution]:
     ]
     if (t1 := sensor.t1) is None:
         return [Evolution(*pair) for pair in zip(each, gains, strict=True)]
-    commutes = _commutes(sensor, times, found)
+    commutes = sensor.bath.is_classical or _commutes(sensor, times, found)
     return [
-        Evolution(
-            now, gain, t / t1, None if commutes or t == 0 else decay_history(sensor.coefficients, t, t1, now)
-        )
+        Evolution(now, gain, t / t1, None if commutes or t == 0 else decay_history(sensor, t, t1, now))
         for t, now, gain in zip(times.tolist(), each, gains, strict=True)
     ]
 

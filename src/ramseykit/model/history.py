@@ -6,7 +6,6 @@ exponentially distributed, and a quadrature turns the mean over it into a weight
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -14,6 +13,7 @@ import numpy as np
 
 from ramseykit.model.coefficients import Coefficients, Layout
 from ramseykit.model.layouts import AnyLayout, storage_of
+from ramseykit.model.sensor import Sensor
 from ramseykit.support.arrays import EPSILON, Array
 from ramseykit.support.memory import require_memory
 
@@ -63,10 +63,8 @@ def leaves_phases(coefficients: Coefficients) -> bool:
     return coefficients.n > 1 and bool(xi[..., 1:].any())
 
 
-def decay_history(
-    coefficients_at: Callable[[Array], Coefficients], t: float, t1: float, final: Coefficients
-) -> History:
-    """The history over a shot of length `t`, at whose end the coefficients are `final`.
+def decay_history(sensor: Sensor, t: float, t1: float, final: Coefficients) -> History:
+    """The history over a shot of length `t` without pulses, at whose end the coefficients are `final`.
 
     Each panel of decay times is halved until Gauss rules of two orders agree on it.
     """
@@ -82,7 +80,7 @@ def decay_history(
     def sampled(start: float, stop: float, rule: tuple[Array, Array]) -> tuple[Array, Array]:
         half = (stop - start) / 2
         times = start + half * (1 + rule[0])
-        remaining = coefficients_at(t - times).as_layout(layout).xi_values
+        remaining = sensor.coefficients(t - times).as_layout(layout).xi_values
         return half / t1 * rule[1] * np.exp(-times / t1), xi - 2 * remaining
 
     def mean_turns(weights: Array, angles: Array) -> Array:
@@ -90,7 +88,7 @@ def decay_history(
         return np.asarray(sum(w * np.expm1(-2j * angle) for w, angle in zip(weights, angles, strict=True)))
 
     end = min(t, _LIFETIMES * t1)
-    edges = np.linspace(0, end, math.ceil(end / (4 * t1)) + 1).tolist()
+    edges = _first_edges(t, t1, end, min(sensor.bath.time_scales, default=t))
     waiting = [(start, stop, math.inf) for start, stop in pairwise(edges)]
     weights, angles, error = [np.array([math.exp(-end / t1)])], [xi[None]], 0.0
     while waiting:
@@ -109,6 +107,15 @@ def decay_history(
         else:
             waiting += [(start, (start + stop) / 2, miss), ((start + stop) / 2, stop, miss)]
     return History(n, layout, np.concatenate(weights), np.concatenate(angles), error)
+
+
+def _first_edges(t: float, t1: float, end: float, quickest: float) -> list[float]:
+    """Panels of a few lifetimes. They shrink towards the end of the shot, where xi(t - u) is still setting in."""
+    edges, remaining = set(np.linspace(0, end, math.ceil(end / (4 * t1)) + 1).tolist()), t
+    while remaining > 16 * quickest and t - remaining / 8 < end:
+        remaining /= 8
+        edges.add(t - remaining)
+    return sorted(edges)
 
 
 def _require_angles(count: int, n: int) -> None:

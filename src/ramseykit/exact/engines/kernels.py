@@ -9,20 +9,26 @@ from typing import TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from ramseykit.support.arrays import Array
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
+_OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy"}  # fused multiply-adds, but no reordering
 _FLOOR = 1e-150  # keeps vanishing means away from the subnormal numbers, on which processors are slow
 
 
 def _compiled(function: Function) -> Function:
-    options = {"fastmath": {"contract"}, "nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder can be written to
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def _helper(function: Function) -> Function:
+    """For a function that only compiled code calls. It is inlined, and needs no wrapper."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 @_compiled
@@ -39,7 +45,7 @@ def running_products(a: Array, b: Array, points: Array) -> Array:
     return products
 
 
-@_compiled
+@_helper
 def _pair_factor(
     turns: Array, weights: Array, first: int, second: int, sign: float
 ) -> tuple[complex, complex]:
@@ -53,13 +59,13 @@ def _pair_factor(
     return complex(a.real / 2, a.imag / 2), complex(b.real / 2, b.imag / 2)
 
 
-@_compiled
+@_helper
 def _times(product: complex, a: complex, b: complex, z: float) -> complex:
     factor = complex(a.real + z * b.real, a.imag + z * b.imag)
     return product + factor + product * factor
 
 
-@_compiled
+@_helper
 def _mirrored(left: complex, right: complex, sign: float) -> complex:
     """The product of `left` and the mirror image of `right`, which for s+ s- is its conjugate."""
     right = complex(right.real, sign * right.imag)
@@ -85,7 +91,7 @@ def edge_products(a: Array, b: Array, points: Array, n: int) -> tuple[Array, Arr
     return middle, edge
 
 
-@_compiled
+@_helper
 def _lone_tails(turns: Array, weights: Array, points: Array, width: int) -> tuple[Array, Array]:
     """Row k: one qubit's product over the lags past k, and the sum of the shorter products that start there."""
     products = np.zeros((width + 1, len(points)), np.complex128)
@@ -183,16 +189,17 @@ def later_pair_products(turns: Array, weights: Array, points: Array, first: int,
     return products
 
 
-@_compiled
-def _join(means: Array, joined: Array, size: int, up: complex, down: complex) -> None:
-    """The means over `size` + 1 qubits from those over `size`. Index k + 1 is for k spins down."""
-    reals, imags, new_reals, new_imags = means[0], means[1], joined[0], joined[1]
-    share = 1 / (size + 1)
+@_helper
+def _join(means: Array, joined: Array, counts: Array, size: int, up: complex, down: complex) -> None:
+    """The means over `size` + 1 qubits from those over `size`. Index k + 1 is for counts[k] = k spins down."""
+    reals, imags, fewer_reals, fewer_imags = means[0, 1:], means[1, 1:], means[0], means[1]
+    new_reals, new_imags, qubits = joined[0, 1:], joined[1, 1:], size + 1.0
+    share = 1 / qubits
     for k in range(size + 2):
-        is_up, is_down = (size + 1 - k) * share, k * share
-        x, y, u, v = is_up * reals[k + 1], is_up * imags[k + 1], is_down * reals[k], is_down * imags[k]
-        new_reals[k + 1] = _FLOOR + up.real * x - up.imag * y + down.real * u - down.imag * v
-        new_imags[k + 1] = _FLOOR + up.real * y + up.imag * x + down.real * v + down.imag * u
+        is_up, is_down = (qubits - counts[k]) * share, counts[k] * share
+        x, y, u, v = is_up * reals[k], is_up * imags[k], is_down * fewer_reals[k], is_down * fewer_imags[k]
+        new_reals[k] = _FLOOR + up.real * x - up.imag * y + down.real * u - down.imag * v
+        new_imags[k] = _FLOOR + up.real * y + up.imag * x + down.real * v + down.imag * u
 
 
 @_compiled
@@ -203,19 +210,21 @@ def summed_means(left: Array, right: Array, shared: Array, shares: Array) -> Arr
     in two passes. A qubit joins by a convex combination, so no rounding is ever amplified.
     """
     outside, total = len(left), len(left) + len(shared)
-    buffers = np.zeros((3, 2, total + 3))
+    buffers, counts = np.zeros((3, 2, total + 3)), np.arange(total + 2.0)
     product, summed, spare = buffers[0], buffers[1], buffers[2]
     product[0, 1], summed[0, 1], summed[1, 1] = 1, shares[0].real, shares[0].imag
     for size in range(outside):
-        _join(product, spare, size, left[size, 0], left[size, 1])
+        _join(product, spare, counts, size, left[size, 0], left[size, 1])
         product, spare = spare, product
-        _join(summed, spare, size, right[outside - 1 - size, 0], right[outside - 1 - size, 1])
+        _join(summed, spare, counts, size, right[outside - 1 - size, 0], right[outside - 1 - size, 1])
         summed, spare = spare, summed
         real, imag = shares[size + 1].real, shares[size + 1].imag
-        for k in range(1, size + 3):
-            summed[0, k] += real * product[0, k] - imag * product[1, k]
-            summed[1, k] += real * product[1, k] + imag * product[0, k]
+        reals, imags, summed_reals, summed_imags = product[0], product[1], summed[0], summed[1]
+        for k in range(size + 3):
+            x, y = reals[k], imags[k]
+            summed_reals[k] += real * x - imag * y
+            summed_imags[k] += real * y + imag * x
     for size in range(outside, total):
-        _join(summed, spare, size, shared[size - outside, 0], shared[size - outside, 1])
+        _join(summed, spare, counts, size, shared[size - outside, 0], shared[size - outside, 1])
         summed, spare = spare, summed
     return summed[:, 1 : total + 2]

@@ -12,12 +12,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from ramseykit.exact.engines.phase_series import fewest_terms
+from ramseykit.exact.engines.sums import series_target
 from ramseykit.model.states import Correlators, State
 from ramseykit.support.arrays import EPSILON, Array, Values
+from ramseykit.support.errors import ConvergenceError
 from ramseykit.support.precision import Precise, mp
 
 MAX_ORDER = 383
+_GROWTH = 1 + math.sqrt(2)  # the coefficients of T_k add up to at most its kth power
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,6 @@ class Nodes:
     real_norm: float
     imaginary_norm: float
     linear: float  # the largest |w_1|
-    largest: float  # the largest mean of a Chebyshev polynomial
 
     def changes(self, values: Array) -> Array:
         """The changes of the three means, from a row of values for each."""
@@ -59,19 +60,44 @@ class Nodes:
 def choose_nodes(state: State, angle_sum: float, rtol: float, relaxing: bool) -> tuple[Nodes, float]:
     """Enough nodes for N^2 pairs to meet `rtol` if sum_l |b_l| <= `angle_sum`, and one mean's error.
 
-    With J nodes the powers below z^J are exact. A higher one is off by at most |w_r| + `largest`, since
-    its Chebyshev coefficients add up to 1, and it enters with |p_r| <= A^r / r!.
+    Write p = sum_k c_k T_k. At J nodes a T_k with k >= J looks like a lower one, so it is off by at most
+    its own mean and the largest mean below J. Those are computed as far as their bound matters.
     """
-    order, cut = fewest_terms(state, angle_sum, rtol, MAX_ORDER)
-    # Without relaxation p(-z) is the conjugate of p(z), so only half of an even number of nodes is needed.
-    folded = order > 0 and not relaxing
-    count = order + 1 + (folded and order % 2 == 0)
+    if (initial := state.correlators(0)).complete or angle_sum == 0:
+        return _nodes(initial, 1, False), 0.0
+    target = series_target(state.n, rtol)
+    bounds, beyond = _coefficient_bounds(angle_sum, state.n, target / 2)
     # Orders of 7, 15, 23, 31, 47, 63 and so on let nearby times share the state's cached correlators.
-    block = max(8, 2 ** (count.bit_length() - 2))
-    correlators = state.correlators(-(-count // block) * block - 1)
-    nodes = _nodes(correlators, count, folded)
-    inherited = correlators.error and correlators.error * math.expm1(min(angle_sum, 700))
-    return nodes, (0.5 + nodes.largest) * cut + inherited
+    block = max(8, 2 ** (len(bounds).bit_length() - 2))
+    correlators = state.correlators(-(-len(bounds) // block) * block - 1)
+    means = np.abs(_chebyshev_means(correlators)[:, : len(bounds)]).max(axis=0)
+    later, weighted = (np.append(np.cumsum(terms[:0:-1])[::-1], 0) for terms in (bounds, bounds * means))
+    cuts = weighted + later * np.maximum.accumulate(means) + beyond  # with 1, 2, ... nodes
+    count = 1 + int(np.argmax(cuts <= target))
+    # Without relaxation p(-z) is the conjugate of p(z), so only half of an even number of nodes is needed.
+    folded = count > 1 and not relaxing
+    count += folded and count % 2
+    inherited = correlators.error * (min(angle_sum, 2) + bounds[1:] @ _GROWTH ** np.arange(1, len(bounds)))
+    return _nodes(correlators, count, folded), float(cuts[min(count, len(cuts)) - 1] + inherited)
+
+
+def _coefficient_bounds(angle_sum: float, n: int, target: float) -> tuple[Array, float]:
+    """Bounds on |c_k| for as long as they matter, and a bound on the error that all the later ones cause.
+
+    No point of the ellipse with foci -1 and 1 and half-width sinh(eta) is further than that from [-1, 1].
+    So |p| <= exp(A sinh eta) on it, and |c_k| <= 2 exp(A sinh eta - k eta), least at cosh eta = k / A.
+    """
+    k = np.arange(min(n, MAX_ORDER + 2))
+    eta = np.arccosh(np.maximum(k / max(angle_sum, 1e-150), 1))
+    logs = math.log(2) + angle_sum * np.sinh(eta) - k * eta
+    # With one eta for all later k, their errors c_k _GROWTH^k add up like a geometric series.
+    ratios = _GROWTH * np.exp(-eta)
+    tails = np.exp(logs + k * math.log(_GROWTH)) / np.maximum(1 - ratios, EPSILON)
+    if (enough := np.flatnonzero((ratios < 1) & (tails <= target))).size:
+        return np.exp(logs[: enough[0]]), float(tails[enough[0]])
+    if n > MAX_ORDER + 1:
+        raise ConvergenceError(f"the bath phases are too large (their sum reaches {angle_sum:.3g})")
+    return np.exp(logs), 0.0  # p has no higher degree
 
 
 @lru_cache(maxsize=256)
@@ -93,7 +119,6 @@ def _nodes(correlators: Correlators, count: int, folded: bool) -> Nodes:
         float(real_norm),
         float(imaginary_norm),
         float(np.abs(means[:, 1:2]).max(initial=0)),
-        float(np.abs(means).max()),
     )
 
 

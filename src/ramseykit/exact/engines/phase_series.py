@@ -10,14 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramseykit.exact.engines.sums import allowed_error
+from ramseykit.exact.engines.sums import series_target
 from ramseykit.model.states import State
 from ramseykit.support.arrays import EPSILON, Array
 from ramseykit.support.errors import ConvergenceError
 from ramseykit.support.precision import Precise, mp
 
 MAX_ORDER = 60
-_LARGEST_PHASE = 1.2  # tan y must stay moderate, as the logarithm is a series in it
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class PhaseSeries:
     @classmethod
     def plan(cls, state: State, phase_sum: float, rtol: float) -> "PhaseSeries":
         """Take as many terms as N^2 pairs need for `rtol`, given the bound A = `phase_sum`."""
-        order, cut = fewest_terms(state, phase_sum, rtol, MAX_ORDER)
+        order, cut = _fewest_terms(state, phase_sum, rtol)
         # Whole blocks of orders let nearby times share the state's cached correlators.
         correlators = state.correlators(order // 8 * 8 + 7)
         single, same, opposite = (
@@ -52,24 +51,22 @@ class PhaseSeries:
         return float(_majorant(self.phase_sum, order) @ self.sizes[extra : extra + order + 1])
 
     def rounding(self, largest_phase: float) -> float:
-        """Rounding of one mean's terms past the first, if no phase exceeds `largest_phase`."""
+        """Rounding of one mean's terms past the first, if no phase exceeds `largest_phase` < 1."""
         if self.order == 0:
             return 0.0
-        if largest_phase > _LARGEST_PHASE:
-            raise ConvergenceError(f"a bath phase of {largest_phase:.3g} is too large for its series")
         steepest = math.tan(largest_phase)
         r = np.arange(self.order)
         growth = np.cumprod((self.phase_sum * steepest / largest_phase + r * steepest) / (r + 1))
         return float(8 * EPSILON * growth @ self.sizes[1 : self.order + 1])
 
 
-def fewest_terms(state: State, phase_sum: float, rtol: float, most: int) -> tuple[int, float]:
+def _fewest_terms(state: State, phase_sum: float, rtol: float) -> tuple[int, float]:
     """The last order that N^2 pairs need for `rtol`, and the sum of A^r / r! past it."""
     if state.correlators(0).complete or phase_sum == 0:
         return 0, 0.0
-    target = min(allowed_error(rtol) / (100 * state.n**2), EPSILON)
+    target = series_target(state.n, rtol)
     log_term = 0.0
-    for order in range(most + 1):
+    for order in range(MAX_ORDER + 1):
         if order >= state.n - 1:
             return order, 0.0
         log_term += math.log(phase_sum / (order + 1))

@@ -92,6 +92,11 @@ def allowed_error(rtol: float, variance: Values = 0.0) -> Values:
     return rtol * np.maximum(variance, _SMALLEST_SCALE)
 
 
+def series_target(n: int, rtol: float) -> float:
+    """What a series may leave out of one mean: a hundredth of a pair's share, and no more than rounding."""
+    return min(float(allowed_error(rtol)) / (100 * n**2), EPSILON)
+
+
 def pair_decays(evolution: Evolution, first: Array, second: Array, sign: int) -> Array:
     """The factors of <s+ s+> (sign 1) or <s+ s-> (sign -1) for the given pairs of a densified evolution."""
     kappa, turns = evolution.coefficients.kappa_values, evolution.turns
