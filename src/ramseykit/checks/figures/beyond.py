@@ -20,8 +20,8 @@ def quantum_noise(full: bool) -> Figure:
     sizes = np.array([30, 100, 1000] + [10**4, 10**5, 10**6] * full)
     rows = [
         [
-            oat_optimum(n, "classical").uncertainty,
-            oat_optimum(n, "exact").uncertainty,
+            oat_optimum(n, "classical", 3).uncertainty,
+            oat_optimum(n, "exact", 3).uncertainty,
             best_lattice(on_lattice(paper_oat(n)), ("time", "spacing", "beta")).uncertainty,
         ]
         for n in with_progress(sizes.tolist(), "sizes")

@@ -5,8 +5,9 @@ from functools import cache
 import numpy as np
 
 from ramseykit import analytic
-from ramseykit.checks.examples import best_lattice, least, on_lattice, paper_oat
+from ramseykit.checks.examples import best_lattice, classical_oat, least, on_lattice, paper_oat
 from ramseykit.checks.figures.data import Curve, Figure, Panel
+from ramseykit.checks.paper.searches import least_on_lattice
 from ramseykit.design import Optimum, optimize
 from ramseykit.metrology import uncertainty
 from ramseykit.model.states import GHZ
@@ -18,14 +19,14 @@ def sizes_for(full: bool) -> list[int]:
 
 
 @cache
-def ghz_optimum(n: int, s: float = 3) -> Optimum:
+def ghz_optimum(n: int, s: float) -> Optimum:
     """The best GHZ lattice. For s = 0 the qubits are best far apart."""
     sensor = on_lattice(GHZ(n), 1e3, s)
     return best_lattice(sensor) if s else optimize(sensor, "time", total_time=2)
 
 
 @cache
-def oat_optimum(n: int, method: str, s: float = 3) -> Optimum:
+def oat_optimum(n: int, method: str, s: float) -> Optimum:
     """The best OAT lattice at the angles of Eq. 15. The classical method is exact for classical noise."""
     sensor = on_lattice(paper_oat(n), 1e3, s)
     return best_lattice(sensor, method=method) if s else optimize(sensor, "time", total_time=2, method=method)
@@ -39,7 +40,7 @@ def optima(full: bool) -> Figure:
         analytic.ghz_optimum(n, analytic.least_spatial_function(n), total_time=2).uncertainty for n in sizes
     ]
     left = [
-        Curve("exact", sizes, [ghz_optimum(n).uncertainty for n in sizes], "C7o"),
+        Curve("exact", sizes, [ghz_optimum(n, 3).uncertainty for n in sizes], "C7o"),
         Curve("Eq. A14, corrected", sizes, closed, "C0-"),
         Curve(
             "Eq. 24, corrected",
@@ -49,8 +50,8 @@ def optima(full: bool) -> Figure:
         ),
     ]
     right = [
-        Curve("exact, quantum noise", sizes, [oat_optimum(n, "exact").uncertainty for n in sizes], "C7o"),
-        Curve("classical noise", sizes, [oat_optimum(n, "classical").uncertainty for n in sizes], "C0^"),
+        Curve("exact, quantum noise", sizes, [oat_optimum(n, "exact", 3).uncertainty for n in sizes], "C7o"),
+        Curve("classical noise", sizes, [oat_optimum(n, "classical", 3).uncertainty for n in sizes], "C0^"),
         Curve(
             "Eq. 25, corrected",
             sizes,
@@ -86,9 +87,18 @@ def optima(full: bool) -> Figure:
 def ohmicities(full: bool) -> Figure:
     """Fig. 5."""
     sizes = sizes_for(True) if full else [30, 100, 1000]
-    ghz = [
-        Curve(f"s = {s}", sizes, [ghz_optimum(n, s).uncertainty for n in sizes], f"C{s}o-") for s in range(6)
-    ]
+
+    def curve(s: int, squeezed: bool) -> Curve:
+        if full:
+            values = [
+                (oat_optimum(n, "classical", s) if squeezed else ghz_optimum(n, s)).uncertainty for n in sizes
+            ]
+        else:
+            sensors = [classical_oat(n, 1e3, s) if squeezed else on_lattice(GHZ(n), 1e3, s) for n in sizes]
+            values = [least_on_lattice(sensor, s) for sensor in sensors]
+        return Curve(f"s = {s}", sizes, values, f"C{s}o-")
+
+    ghz = [curve(s, squeezed=False) for s in range(6)]
     ghz.append(
         Curve(
             "Eq. 24, corrected",
@@ -97,10 +107,7 @@ def ohmicities(full: bool) -> Figure:
             "k--",
         )
     )
-    oat = [
-        Curve(f"s = {s}", sizes, [oat_optimum(n, "classical", s).uncertainty for n in sizes], f"C{s}o-")
-        for s in range(6)
-    ]
+    oat = [curve(s, squeezed=True) for s in range(6)]
     for s in range(6) if full else [3]:
         oat.append(
             Curve(
@@ -158,7 +165,7 @@ def oat_spacing(full: bool) -> Figure:
     """Fig. 7."""
     sizes = sizes_for(full)
     curves = [
-        Curve(label, sizes, [oat_optimum(n, method).parameters["spacing"] for n in sizes], style)
+        Curve(label, sizes, [oat_optimum(n, method, 3).parameters["spacing"] for n in sizes], style)
         for label, method, style in [
             ("classical noise", "classical", "C7o"),
             ("exact, quantum noise", "exact", "C3x"),

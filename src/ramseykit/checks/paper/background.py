@@ -42,11 +42,11 @@ def _bath_correlations(t: float, distance: float) -> list[float]:
     raising = [qutip.create(2) & qutip.qeye(2), qutip.qeye(2) & qutip.create(2)]
 
     def bath_operator(time: float, position: float) -> qutip.Qobj:
-        half = sum(
+        forwards, backwards = (
             _G * np.exp(1j * (k * position + _W * time)) * mode
             for k, mode in zip((_W, -_W), raising, strict=True)
         )
-        return half + half.dag()
+        return forwards + backwards + (forwards + backwards).dag()
 
     late, early = bath_operator(t, distance), bath_operator(0, 0)
     return [(late @ early + early @ late)[0, 0].real, (late @ early - early @ late)[0, 0].imag]

@@ -19,6 +19,7 @@ from ramseykit.checks.examples import (
     paper_oat,
 )
 from ramseykit.checks.paper.ghz_lattice import stationary_spacing
+from ramseykit.checks.paper.searches import best_time_near
 from ramseykit.design import optimize
 from ramseykit.metrology import uncertainty
 from ramseykit.model.sensor import Sensor
@@ -79,7 +80,7 @@ def _oat_line(n: int, constant: float = 8 / 3, power: float = -3 / 4) -> float:
 
 def _oat_optimum(n: int) -> float:
     sensor = classical_oat(n, 0.6 * analytic.asymptotic_spacing(n), 2)
-    return optimize(sensor, "time", total_time=2).uncertainty
+    return best_time_near(sensor, analytic.oat_lattice_asymptote(n, 2).time).uncertainty
 
 
 TOPIC = "Numbers in the captions"

@@ -4,10 +4,11 @@ import math
 from functools import partial
 
 from ramseykit import analytic
+from ramseykit.analytic.optima import Best
 from ramseykit.checks.check import SEARCH, Check, Headline, Limit, Printed, grid
 from ramseykit.checks.examples import classical_oat, least
 from ramseykit.checks.paper.ghz_lattice import NEXT_LAMBERT_TERM
-from ramseykit.design import Optimum, optimize
+from ramseykit.checks.paper.searches import best_time_near
 
 _SIZES = [10**3, 10**4, 10**5]
 _THIRD = Limit(-1 / 3, "n")
@@ -35,11 +36,10 @@ def _printed_optimum(n: int, x: float) -> tuple[float, float]:
     return math.sqrt(delta / 6) / q.a4, value
 
 
-def _best_in_time(n: int, s: float = 3.0) -> Optimum:
+def _best_in_time(n: int, s: float = 3.0) -> Best:
     """At a spacing near the best one. To leading order the uncertainty does not depend on it."""
-    return optimize(
-        classical_oat(n, 0.8 * analytic.asymptotic_spacing(n) * (4 / (s + 1)) ** 0.3, s), "time", total_time=2
-    )
+    sensor = classical_oat(n, 0.8 * analytic.asymptotic_spacing(n) * (4 / (s + 1)) ** 0.3, s)
+    return best_time_near(sensor, analytic.oat_lattice_asymptote(n, s).time)
 
 
 def _best_spacing(n: int) -> float:

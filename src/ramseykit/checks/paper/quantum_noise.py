@@ -4,16 +4,15 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ramseykit import analytic, exact
 from ramseykit.checks.check import Check, Limit, grid
 from ramseykit.checks.examples import on_lattice
+from ramseykit.checks.paper.searches import least_near
 from ramseykit.metrology import uncertainty
 from ramseykit.model.parameters import rescaled
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import OAT
-from ramseykit.support.arrays import Array
 
 _WHERE = ("below 25",)
 
@@ -51,16 +50,8 @@ def _as_designed(n: int, turn: float = 0.0) -> float:
 
 
 def _searched(n: int) -> float:
-    """The least uncertainty over time and spacing, by a local search from the paper's own."""
-    sensor, t = _design(n)
-
-    def logarithm(factors: Array) -> float:
-        moved = on_lattice(sensor.state, factors[1] * analytic.asymptotic_spacing(n))
-        return math.log(uncertainty(moved, factors[0] * t, total_time=2))
-
-    # An error of 1e-4 in each logarithm is a hundredth of the distance between the exponent and -3/4.
-    options = {"xatol": 0.05, "fatol": 1e-4, "initial_simplex": [[1, 1], [0.8, 1], [0.9, 1.1]]}
-    return math.exp(minimize(logarithm, [1, 1], method="Nelder-Mead", options=options).fun)
+    # An error of 1e-4 in each uncertainty is a hundredth of the distance between the exponent and -3/4.
+    return least_near(*_design(n), analytic.asymptotic_spacing(n), rtol=1e-4)
 
 
 def _last_exponent(least_uncertainty: Callable[[int], float]) -> float:

@@ -7,12 +7,11 @@ from functools import partial
 from ramseykit.checks.check import Check, Limit, grid
 from ramseykit.checks.examples import (
     best_collective,
-    best_lattice,
     classical_oat,
     on_lattice,
     paper_oat,
 )
-from ramseykit.design import optimize
+from ramseykit.checks.paper.searches import least_on_lattice
 from ramseykit.metrology import uncertainty
 from ramseykit.model.baths import OhmicBath
 from ramseykit.model.geometry import Collective
@@ -25,17 +24,12 @@ def local_exponent(least_uncertainty: Callable[[int], float], n: int) -> float:
     return math.log2(least_uncertainty(2 * n) / least_uncertainty(n))
 
 
-def _best(sensor: Sensor, s: float) -> float:
-    # With noise at zero frequency no spacing cancels it, and the qubits are best kept far apart.
-    return best_lattice(sensor).uncertainty if s else optimize(sensor, "time", total_time=2).uncertainty
-
-
 def _ghz(n: int, s: float) -> float:
-    return local_exponent(lambda size: _best(on_lattice(GHZ(size), 1e3, s), s), n)
+    return local_exponent(lambda size: least_on_lattice(on_lattice(GHZ(size), 1e3, s), s), n)
 
 
 def _oat(n: int, s: float) -> float:
-    return local_exponent(lambda size: _best(classical_oat(size, 1e3, s), s), n)
+    return local_exponent(lambda size: least_on_lattice(classical_oat(size, 1e3, s), s), n)
 
 
 def _scaling(
