@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: validate test lint benchmark baseline docs docs/findings/paper.md figures notebooks run-notebooks package oldest clean
+.PHONY: validate test lint benchmark baseline docs pages figures notebooks run-notebooks package oldest clean
 
 validate: .venv/base
 	$(BIN)/ramseykit validate --html build/report.html
@@ -23,11 +23,15 @@ benchmark: .venv/test
 baseline: .venv/base
 	$(BIN)/ramseykit validate --full --save-baseline validation/baseline.json
 
-docs: .venv/dev
-	$(BIN)/mkdocs build --strict
+# From scratch, since Sphinx does not repeat the warnings of a page that has not changed.
+docs: .venv/docs
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . site
+	@echo "Open site/index.html"
 
-docs/findings/paper.md: .venv/base
-	$(BIN)/python -m ramseykit.report.markdown $@
+# Rewrite every block that is marked as generated.
+pages: .venv/base
+	$(BIN)/python -m ramseykit.report.markdown $$(grep -rl --include='*.md' '^<!-- generated: ' README.md docs)
 
 figures: .venv/base
 	$(BIN)/ramseykit figures --full --out docs/figures
@@ -56,6 +60,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-.venv/test .venv/dev .venv/notebooks: .venv/%: pyproject.toml | $(BIN)/python
+.venv/test .venv/dev .venv/docs .venv/notebooks: .venv/%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@ .venv/base

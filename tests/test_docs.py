@@ -14,6 +14,7 @@ from ramseykit.report.markdown import with_current_verdicts
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+LINK = re.compile(r"\]\((?!https:)([^)#]+)")
 BLOCK = re.compile(r"^```(python|pycon|console|text)\n(.*?)^```", re.S | re.M)
 
 
@@ -50,9 +51,9 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
     names.get("test_cumulant", lambda: None)()
 
 
-def test_the_verdict_tables_are_current():
-    page = read(ROOT / "docs" / "findings" / "paper.md")
-    assert page == with_current_verdicts(page), "run `make docs/findings/paper.md`"
+@pytest.mark.parametrize("page", ["README.md", "docs/findings/paper.md"])
+def test_the_verdicts_are_current(page):
+    assert read(ROOT / page) == with_current_verdicts(read(ROOT / page)), "run `make pages`"
 
 
 def test_the_quantum_noise_table_shows_the_stored_data():
@@ -62,8 +63,17 @@ def test_the_quantum_noise_table_shows_the_stored_data():
 
 
 def test_every_public_name_is_in_the_reference():
-    listed = set(re.findall(r"^::: .*\.(\w+)$", read(ROOT / "docs" / "reference" / "api.md"), re.M))
-    assert set(rk.__all__) <= listed
+    listed = set(re.findall(r"^- `rk\.([\w.]+)`", read(ROOT / "docs" / "reference" / "api.md"), re.M))
+    inner = [
+        f"{name}.{each}" for name in ("exact", "analytic", "solvers") for each in getattr(rk, name).__all__
+    ]
+    assert listed == {*rk.__all__, *inner}
+
+
+def test_the_readme_links_every_page():
+    linked = {ROOT / target for target in LINK.findall(read(ROOT / "README.md"))}
+    assert set(PAGES[1:]) <= linked
+    assert all(path.exists() for path in linked)
 
 
 def test_the_version_is_the_same_everywhere():
