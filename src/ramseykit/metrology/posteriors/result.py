@@ -1,6 +1,7 @@
 """A posterior density of b, and the numbers read from it."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -42,7 +43,7 @@ class Posterior:
         density /= np.trapezoid(density, b)
         logs = np.maximum(logs - logs.max(), np.log(LEAST_MODE) * 4)
         peaks = _peaks(logs, rounding)
-        dips = [start + np.argmin(logs[start:end]) for start, end in zip(peaks[:-1], peaks[1:], strict=True)]
+        dips = [start + np.argmin(logs[start:end]) for start, end in pairwise(peaks)]
         chances = np.diff(cumulative_trapezoid(density, b, initial=0)[[0, *dips, -1]])
         order = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances > LEAST_MODE)]
         modes = np.array([_summit(b, logs, peak) for peak in peaks[order]])
