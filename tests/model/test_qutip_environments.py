@@ -9,6 +9,7 @@ from qutip.solver import heom
 from scipy.integrate import quad
 
 import ramseykit as rk
+from ramseykit.sweeps.first_format import first_fingerprint
 
 Environment, Exponential = qutip.BosonicEnvironment, qutip.ExponentialBosonicEnvironment
 WARM = rk.OhmicBath(0.7, 3, 1.3, temperature=0.5)
@@ -360,3 +361,11 @@ def test_qutip_can_fit_and_expand_what_is_exported():
     assert_allclose(
         both(EXPORTED[2].to_qutip().approximate("matsubara", Nk=30)), both(EXPORTED[2]), rtol=1e-4
     )
+
+
+def test_checkpoints_of_the_first_release_still_recognise_these_baths():
+    digests = {
+        "21591b5369720450": rk.from_qutip(Exponential([1.5], [2.0], [], [])),
+        "ea6fa0bf9f807ea7": rk.MeasuredSpectrum([1, 3.3], [2, 0.7], units="rad/s", sided="two"),
+    }
+    assert [first_fingerprint(bath)[0] for bath in digests.values()] == list(digests)

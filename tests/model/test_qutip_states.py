@@ -96,7 +96,7 @@ def test_a_state_from_a_solver_at_its_default_tolerance(basis, mixed):
     held = rough.state.to_qobj("dicke")
     held = held if mixed else held.proj()
     assert held.tr() == pytest.approx(1, abs=1e-14)
-    assert held.eigenenergies()[0] > -1e-12
+    assert held.eigenenergies()[0] > -1e-9
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,7 @@ _FIELDS = {
     "Moments": "jx jy var_x var_y cov_xy engine error",
     "Optimum": "uncertainty time sensor spacing_range at_bound notes",
 }
+_FORMER_NAMES = {"ExponentialEnvironment": "SpectralEnvironment"}
 
 
 def first_fingerprint(value: Any) -> Fingerprint:
@@ -94,7 +95,8 @@ def _essence(value: Any, within: tuple[int, ...], unseen: set[str]) -> Any:
             {k: v for k, v in vars(value).items() if isinstance(v, types.FunctionType | int | float)}
         )
     if isinstance(value, types.ModuleType | types.FunctionType | type):
-        return getattr(value, "__qualname__", value.__name__)
+        name = getattr(value, "__qualname__", value.__name__)
+        return _FORMER_NAMES.get(name, name) if package_of(value) == "ramseykit" else name
     if is_dataclass(value):
         return inner((type(value), [getattr(value, name) for name in _field_names(value)]))
     if hasattr(value, "full") and hasattr(value, "dims"):

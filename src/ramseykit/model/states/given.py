@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # QuTiP's solvers allow each step a relative error of 1e-6 by default, and a run takes hundreds of steps.
 _SOLVER_TOLERANCE = 5e-4
+_LEFT_AS_IS = 1e-9  # a negative eigenvalue this small is not worth a diagonalisation
 _ROUNDING = 1e-12
 
 
@@ -82,8 +83,8 @@ def as_state(state: "State | Qobj") -> State:
     array = state.full().ravel() if state.isket else state.full()
     if not in_qubits:
         return GivenState(dims[0] - 1, None, checked_state(array))
-    checked, dicke = checked_state(array), _in_dicke_basis(array, len(dims))
-    return GivenState(len(dims), checked, None if dicke is None else checked_state(dicke))
+    checked = checked_state(array)
+    return GivenState(len(dims), checked, _in_dicke_basis(checked, len(dims)))
 
 
 def piqs_qubits(state: "Qobj") -> int | None:
@@ -113,7 +114,7 @@ def checked_state(array: Array) -> Array:
         raise ValueError("state must be Hermitian to be a density matrix, and it is not")
     array = (array + array.conj().T) / 2
     try:
-        np.linalg.cholesky(array + _ROUNDING * np.eye(len(array)))
+        np.linalg.cholesky(array + _LEFT_AS_IS * np.eye(len(array)))
     except np.linalg.LinAlgError:
         weights, vectors = np.linalg.eigh(array)
         if weights[weights < 0].sum() < -_SOLVER_TOLERANCE:
