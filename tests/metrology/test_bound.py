@@ -70,6 +70,17 @@ def test_phi_1_leaves_less_independent_dephasing():
     assert found == pytest.approx(4 / (1 + 2 * (0.6 + np.expm1(0.3))))
 
 
+@pytest.mark.parametrize("pulses", [None, rk.Pulses([0.7])])
+def test_it_holds_with_relaxation_beside_a_quantum_bath(pulses):
+    mode = rk.DiscreteModes([2.0], [0.5], one_way=True)
+    sensor = rk.Sensor(rk.GHZ(2), mode, rk.Lattice(1.1), t1=6.0, pulses=pulses)
+    low, rho, high = (rk.solvers.with_oscillators(sensor, 0.8, b, levels=7).full() for b in (-1e-3, 0, 1e-3))
+    weights, basis = np.linalg.eigh(rho)
+    slope = basis.conj().T @ (high - low) @ basis / 2e-3
+    fisher = 2 * np.sum(np.abs(slope) ** 2 / np.add.outer(weights, weights))
+    assert 0.7 < fisher / rk.fisher_bound(sensor, 0.8) < 1
+
+
 def test_relaxation_alone():
     quiet = rk.WhiteNoise(0), rk.Independent()
     free = rk.Sensor(rk.CSS(10**6), *quiet, t1=2.0)

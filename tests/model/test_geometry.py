@@ -337,3 +337,11 @@ def test_the_tests_of_positivity_against_eigenvalues(seed):
 def test_refusal(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "geometry", [rk.Lattice(0.4), rk.Lattice(0, ends=ENDS), rk.Grid((100, 90), 0.4)], ids=repr
+)
+def test_no_times_and_no_time(geometry):
+    assert coefficients(geometry, 9000, t=[]).ghz_decay.shape == (0,)
+    assert coefficients(geometry, 9000, t=0.0).ghz_decay == 0

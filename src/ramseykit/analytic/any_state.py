@@ -23,7 +23,7 @@ def any_state_moments(state: State, coefficients: Coefficients, angles: Array | 
         change = np.zeros(n)
         change[list(raised)], change[list(lowered)] = 1, -1
         decay, phases = change @ kappa @ change / 2, np.delete(change @ xi, flipped, axis=1)
-        decay = decay if angles is None else decay - 1j * angles @ change
+        decay = np.asarray(decay if angles is None else decay - 1j * angles @ change)
         flips, z = flip_amplitudes(amplitudes, raised, lowered), signs[len(flipped)]
         mean = flips.sum()
         if not phases.any():

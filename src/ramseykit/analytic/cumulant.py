@@ -95,7 +95,7 @@ def _uniform_changes(
 
 def _dense_changes(statistics: SpinStatistics, kappa: Array, xi: Array, angles: Array | None) -> Changes:
     n = kappa.shape[-1]
-    own = -kappa.diagonal(axis1=1, axis2=2) / 2
+    own: Array = -kappa.diagonal(axis1=1, axis2=2) / 2
     own = own if angles is None else own + 1j * angles
     xi = xi * (1 - np.eye(n))
     sums, squares = xi.sum(axis=2), np.square(xi).sum(axis=2)

@@ -106,7 +106,7 @@ def _couples_qubits(coefficients: Coefficients) -> bool:
     if coefficients.is_by_lag:
         return coefficients.n > 1 and bool(xi[:, 1:2].any() or xi[:, 2:].any())
     if coefficients.layout is Layout.GENERAL:
-        return np.count_nonzero(xi) > np.count_nonzero(xi.diagonal(axis1=1, axis2=2))
+        return bool(np.count_nonzero(xi) > np.count_nonzero(xi.diagonal(axis1=1, axis2=2)))
     return bool(xi[:, np.not_equal(*coefficients.storage.stored_pairs())].any())
 
 

@@ -26,7 +26,7 @@ class Pairs(NamedTuple):
     second: Array
     lag: Array
     start: Array  # where the pair's lag begins in these lists
-    count: Array  # of the ordered pairs that it stands for: its transpose and their mirror images
+    copies: Array  # the ordered pairs that it stands for: its transpose and their mirror images
 
 
 def _tolerance(n: int) -> float:

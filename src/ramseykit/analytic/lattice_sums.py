@@ -102,7 +102,7 @@ class _Chain:
                 f, g = ends.take(pairs.first, 1), (ends if sign == 1 else ends.conj()).take(pairs.second, 1)
                 product = f * g
                 left = product + (1 + f + g + product) * np.expm1(remainder)
-                totals[sign] = totals[sign] + (weights.take(pairs.lag, 1) * left) @ pairs.count
+                totals[sign] = totals[sign] + (weights.take(pairs.lag, 1) * left) @ pairs.copies
         return [*found, totals[1], totals[-1]]
 
     def _whole(self, statistics: SpinStatistics, pairs: Pairs) -> list[Array]:
@@ -113,7 +113,7 @@ class _Chain:
         shared = 2 * (self.overlap.take(pairs.lag, 1) - self._lost_overlap(pairs))
         same = statistics.pairs[1].exponent(first + second, apart + shared) - kappa
         opposite = statistics.pairs[-1].exponent(first - second, apart - shared) + kappa
-        return [exp_difference(-self.kappa[:, :1], exponent) @ pairs.count for exponent in (same, opposite)]
+        return [exp_difference(-self.kappa[:, :1], exponent) @ pairs.copies for exponent in (same, opposite)]
 
     def _separated(self, c: Cumulants, sign: int, between: Array) -> tuple[Array, Array, Array]:
         """The change up to terms linear in the ends, the weight of each lag, and each qubit's end term."""

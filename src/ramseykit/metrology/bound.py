@@ -64,8 +64,8 @@ def _at_one_time(coefficients: Coefficients, gains: Array, relaxation: Array) ->
         extra = _dephasing_premium(min(own - shared, row) if n > 1 else own) + float(relaxation[0])
         return (n * scale) ** 2 / (1 + n * (row + extra)) * (1 + ROUNDING)
     noise = noise_operator(coefficients)
-    extra = _dephasing_premium(noise.independent) + relaxation
-    return scale**2 * least_bound(noise, np.broadcast_to(extra, n), np.broadcast_to(gains / scale, n))
+    diagonal = np.broadcast_to(_dephasing_premium(noise.independent) + relaxation, n)
+    return scale**2 * least_bound(noise, diagonal, np.broadcast_to(gains / scale, n))
 
 
 def _dephasing_premium(kappa: float) -> float:

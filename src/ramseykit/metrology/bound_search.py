@@ -87,12 +87,12 @@ def least_bound(noise: NoiseOperator, extra: Array, gains: Array) -> float:
         allowed = _ITERATIONS if step == 0 else min(_ITERATIONS, int((_WORK - work) / noise.cost))
         z, iterations = _solved(noise, extra + weights + error, gains, z, allowed)
         hidden = noise.product(z) + extra * z
-        price, size = max(z @ hidden, 0.0), np.linalg.norm(z)
+        price, size = max(float(z @ hidden), 0.0), float(np.linalg.norm(z))
         upper = min(
             upper, price + error * size**2 + (np.abs(gains - hidden).sum() + error * n**0.5 * size) ** 2
         )
         if step == 0 and iterations == _ITERATIONS:
-            _warn_if_loose(upper, (gains @ z) ** 2 / max(price, error * size**2), total)
+            _warn_if_loose(upper, float(gains @ z) ** 2 / max(price, error * size**2), total)
         # By duality no z gives less than (u.g)^2 / (1 + u.K.u), for any u with all |u_n| <= 1.
         u = np.clip(z / (weights @ np.abs(z)), -1, 1)
         lower = max(lower, (u @ gains) ** 2 / (1 + u @ (noise.product(u) + (extra + error) * u)))
@@ -100,7 +100,8 @@ def least_bound(noise: NoiseOperator, extra: Array, gains: Array) -> float:
         if upper <= lower * (1 + _GAP) or work + 8 * noise.cost > _WORK:
             break
         # The update is raised to a power that grows for as long as the looser form keeps falling.
-        stride, looser = min(1.5 * stride, _LONGEST_STRIDE) if gains @ z < looser else 1.0, gains @ z
+        stride = min(1.5 * stride, _LONGEST_STRIDE) if gains @ z < looser else 1.0
+        looser = float(gains @ z)
         weights = weights * np.minimum(np.abs(z) / (weights @ np.abs(z)), 100) ** stride
         if step == 0:
             weights += weights.mean() / 10  # the first weights served the harmonic form, and may be zero

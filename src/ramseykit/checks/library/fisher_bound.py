@@ -79,7 +79,7 @@ CHECKS = [
         grid(n=[3, 8]),
         lambda n: fisher_bound(_uneven(n), _T),
         _of_one_mode,
-        SEARCH,
+        2 * SEARCH,  # each side is a search
         drift=SEARCH,
     ),
     Check(

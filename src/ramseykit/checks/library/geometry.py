@@ -26,11 +26,11 @@ _BATH = OhmicBath(_ALPHA, 3, _CUTOFF)
 _TIME = 0.3 / _CUTOFF
 _LENGTH = _SPEED / _CUTOFF
 _COUPLINGS = np.array([1.0, 0.5, -0.8])
-_QUADRATURE = 1e-10  # what QUADPACK is asked for, with a factor of ten to spare
+_QUADRATURE = 1e-10  # ten times what QUADPACK is asked for; the average over directions is a quadrature too
 
 
 def _points(shape: tuple[int, ...]) -> Array:
-    return np.array(list(np.ndindex(shape))) * _LENGTH * np.array([0.8, 0.5, 1.1][: len(shape)])
+    return np.multiply(list(np.ndindex(shape)), _LENGTH * np.array([0.8, 0.5, 1.1][: len(shape)]))
 
 
 def _on_grid(shape: tuple[int, ...]) -> Array:
@@ -164,8 +164,7 @@ CHECKS = [
         grid(side=[4, 50]),
         _ghz_on_cube,
         _ghz_on_cube_by_formula,
-        # The average over directions aims at 1e-13 of one qubit's kappa, in each of the N entries of a row.
-        1e-13 * 50**3,
+        _QUADRATURE,
     ),
     Check(
         "graded-lattice",
@@ -173,7 +172,7 @@ CHECKS = [
         grid(n=[500, 5000]),
         _graded_rows,
         _graded_rows_by_formula,
-        1e-13 * 5000,  # likewise
+        _QUADRATURE,
         "largest",
     ),
     Check(

@@ -1,7 +1,7 @@
 """Qubits on a rectangular grid."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Grid(Geometry):
     spacing: float | tuple[float, ...]
     _: KW_ONLY
     speed: float = 1.0
-    correlation: Correlation | None = None
+    correlation: Correlation | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         if real_array("shape", self.shape).shape not in [(2,), (3,)]:

@@ -1,7 +1,7 @@
 """Qubits on a line, evenly spaced but for a few gaps at the ends."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Lattice(Geometry):
     dimension: int = 1
     _: KW_ONLY
     speed: float = 1.0
-    correlation: Correlation | None = None
+    correlation: Correlation | None = field(default=None, hash=False)
     ends: Sequence[float] | Array = ()
 
     def __post_init__(self) -> None:

@@ -43,15 +43,15 @@ def on_lattice(profile: Profile, spacing: float, count: int, reach: float) -> tu
     if count <= FEW_DISTANCES or reach >= distances[-1]:
         return *profile(distances), count
     first = max(int(reach / spacing) + 1, _CLEARANCE * _SHORTEST)
-    return _sampled(profile, distances, _runs(first, count, 0), even=True)
+    return _sampled(profile, distances, first, 0, even=True)
 
 
 def at_scattered(profile: Profile, distances: Array, reach: float) -> tuple[Array, Array]:
     """kappa and xi at distinct distances that rise from zero."""
     if len(distances) <= FEW_DISTANCES:
         return profile(distances)
-    runs = _runs(_CLEARANCE * _SHORTEST, len(distances), int(np.searchsorted(distances, reach)))
-    return _sampled(profile, distances, runs, even=False)[:2]
+    inside = int(np.searchsorted(distances, reach))
+    return _sampled(profile, distances, _CLEARANCE * _SHORTEST, inside, even=False)[:2]
 
 
 def _runs(first: int, count: int, inside: int) -> tuple[Array, Array]:
@@ -67,17 +67,21 @@ def _runs(first: int, count: int, inside: int) -> tuple[Array, Array]:
 
 
 def _sampled(
-    profile: Profile, distances: Array, runs: tuple[Array, Array], even: bool
+    profile: Profile, distances: Array, first: int, inside: int, even: bool
 ) -> tuple[Array, Array, int]:
-    starts, lengths = runs
-    direct = [np.arange(starts.min(initial=len(distances)))]
+    """Interpolate from the index `first` on, with short runs up to the index `inside`."""
+    starts, lengths = _runs(first, len(distances), inside)
+    direct = [np.arange(first)]
     resolved: list[tuple[int, int, Array]] = []
     while len(starts):
         if even and len(starts) * len(_POINTS) > max(len(distances) // _WORTHWHILE, FEW_DISTANCES // 4):
             return *profile(distances), len(distances)
         low, high = distances[starts, None], distances[starts + lengths - 1, None]
         found = np.array(profile(np.append(0.0, (low + high) / 2 + (high - low) / 2 * _POINTS)))
-        own, samples = np.abs(found[..., :1]), found[..., 1:].reshape(*found.shape[:-1], -1, len(_POINTS))
+        own, samples = (
+            np.abs(found[..., :1]),
+            found[..., 1:].reshape(*found.shape[:-1], len(starts), len(_POINTS)),
+        )
         # Taking out the mean keeps the rounding of the transform below that of the samples.
         middle = samples[..., len(_POINTS) // 2]
         series = (samples - middle[..., None]) @ _TO_CHEBYSHEV

@@ -79,7 +79,7 @@ class LazyMatrix(NDArrayOperatorsMixin):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Array:
         if ufunc is not np.matmul or options or inputs[0] is self:
             self._refuse()
-        return self @ inputs[0]
+        return self.__matmul__(inputs[0])
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_") or not hasattr(np.ndarray, name):

@@ -104,14 +104,13 @@ class GridLayout(Storage):
 
         return multiply
 
-
-class _Line(GridLayout):
-    def __init__(self, n: int) -> None:
-        super().__init__((n,))
-
     def dense(self, values: Array, n: int) -> Array:
-        mirrored = np.concatenate([values[..., :0:-1], values], axis=-1)
-        return np.lib.stride_tricks.sliding_window_view(mirrored, n, axis=-1)[..., ::-1, :].copy()
+        axes = tuple(range(-len(self.shape), 0))
+        mirrored = values.reshape(*values.shape[:-1], *self.shape)
+        for axis, length in zip(axes, self.shape, strict=True):
+            mirrored = mirrored.take(np.abs(np.arange(1 - length, length)), axis)
+        windows = np.lib.stride_tricks.sliding_window_view(mirrored, self.shape, axes)
+        return np.flip(windows, tuple(axis - len(axes) for axis in axes)).copy().reshape(*values.shape[:-1], n, n)
 
 
 @dataclass(frozen=True)
@@ -163,6 +162,6 @@ class _General(Storage):
 
 PLAIN: dict[Layout, Callable[[int], Storage]] = {
     Layout.UNIFORM: _Uniform,
-    Layout.LATTICE: _Line,
+    Layout.LATTICE: lambda n: GridLayout((n,)),
     Layout.GENERAL: _General,
 }
