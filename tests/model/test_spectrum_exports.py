@@ -281,6 +281,10 @@ def test_a_first_row_of_whole_numbers_is_still_a_row(folder):
     assert read(folder, rows(f, 12 / f, form="{:g}")).frequencies.tolist() == f.tolist()
 
 
+def test_a_title_is_not_taken_for_the_header_of_r(folder):
+    assert read(folder, "My spectrum\n1 3.5 ok\n2 6.5 ok\n3 9.5 ok\n").densities.tolist() == [3.5, 6.5, 9.5]
+
+
 def test_long_rows(folder):
     f = np.arange(1.0, 6001)
     assert read(folder, rows(*np.c_[f, 1 / f])).densities == pytest.approx(1 / f)

@@ -80,6 +80,8 @@ def _header_lines(table: Table) -> list[Row]:
         return []
     # With no frequency in it, a header is a few short names that the table's own separator divides.
     line, names = titles[-1]
+    if table.separator == " " and not names[0]:  # a title that only fits as R's header would
+        return []
     terse = all(len(re.sub(r"[(\[].*", "", name).split()) <= 2 for name in names)
     setting = any(re.match(r"\d+[-:/.]", name) or labels.names_frequency(name) for name in names)
     return (
