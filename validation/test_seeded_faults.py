@@ -31,6 +31,10 @@ def flip_xi(patch):
     alter_coefficients(patch, xi=-1)
 
 
+def drop_xi(patch):
+    alter_coefficients(patch, xi=0)
+
+
 def double_kappa(patch):
     alter_coefficients(patch, kappa=2)
 
@@ -66,16 +70,17 @@ def double_theta(patch):
 
 
 def drop_second_cumulant(patch):
-    patch.setattr(spin_statistics.Cumulants, "exponent", lambda self, total, squares: -1j * self.z * total)
+    patch.setattr(spin_statistics.Cumulants, "exponent", lambda self, total, squares: self.drift * total)
 
 
 def drop_lattice_coupling(patch):
-    patch.setattr(lattice, "_coupling_sum", lambda *arguments: 0j)
+    patch.setattr(lattice._Sums, "near", lambda self, width: self.uncoupled(width)[1])
 
 
 WITNESSES = ["state-vs-oscillators", "state-vs-mesolve", "dicke-vs-mesolve"]
 FAULTS = {
-    flip_xi: [*WITNESSES, "heom-exponents"],
+    flip_xi: [*WITNESSES, "heom-exponents", "quantum-noise-shear", "quantum-noise-retuned"],
+    drop_xi: ["quantum-noise-fixed-angles"],
     double_kappa: [*WITNESSES, "piqs", "markovian-limit", "trajectories-converge", "trajectories-ghz"],
     drop_phi_0: WITNESSES,
     drop_phi_1: ["state-vs-oscillators", "white-matrix"],

@@ -48,7 +48,7 @@ def quantum_noise(full: bool) -> Figure:
 
 def real_noise(full: bool) -> Figure:
     """Does the lattice keep its advantage when warm, or with another cutoff?"""
-    sizes = [10, 100, 1000] + [10**4, 10**5] * full
+    sizes = [10, 100] + [1000, 10**4, 10**5] * full
     baths = {
         "s = 3, T = 0": OhmicBath(),
         "s = 3, T = 1": OhmicBath(temperature=1),
@@ -81,7 +81,7 @@ def real_noise(full: bool) -> Figure:
             ],
             "xy",
         )
-        for title, state, counts in [("GHZ", GHZ, sizes), ("OAT", paper_oat, sizes[:-1])]
+        for title, state, counts in [("GHZ", GHZ, sizes), ("OAT", paper_oat, sizes[:4])]
     ]
     return Figure(
         "The least uncertainty of independent qubits, divided by that of the best lattice in the same bath. "
