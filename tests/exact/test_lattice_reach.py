@@ -1,5 +1,7 @@
 """The lattice engine's bound, its reach, and curves of many times."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,9 +9,9 @@ from numpy.testing import assert_allclose
 import ramseykit as rk
 from ramseykit.checks.examples import on_lattice
 from ramseykit.exact import dispatch
-from ramseykit.exact.engines import lattice
 from ramseykit.exact.engines.lattice_bound import CutBound
 from ramseykit.exact.engines.lattice_phases import Phases
+from ramseykit.exact.engines.lattice_sums import Sums
 from ramseykit.exact.engines.nodes import Nodes
 from ramseykit.model.evolution import evolutions
 
@@ -21,7 +23,7 @@ def test_the_bound_covers_the_cut_at_every_width(seed):
     state = [rk.OAT(n), rk.OAT(n, *rng.uniform([0, -3], [0.1, 3])), rk.CSS(n)][seed % 3]
     bath, t1 = rk.OhmicBath(0.7, rng.choice([0, 0.5, 1, 3, 5])), t * rng.uniform(0.3, 5) if seed % 2 else None
     (evolution,) = evolutions(rk.Sensor(state, bath, rk.Lattice(rng.uniform(0.3, 1.2)), t1=t1), np.array([t]))
-    sums = lattice._Sums(state, evolution, Phases.of(state, evolution, 1e-10))
+    sums = Sums(state, evolution, Phases.of(state, evolution, 1e-10))
     whole, uncoupled = sums.near(n - 1), sums.uncoupled(n - 1)[1]
     for width in (1, 4, 11, n // 3, n // 2 + 3):
         missed = sums.near(width) + uncoupled - sums.uncoupled(width)[1] - whole
@@ -116,3 +118,26 @@ def test_ghz_on_a_large_grid_needs_no_matrix(bath):
 def test_a_large_grid_under_a_quantum_bath_is_refused_by_its_size():
     with pytest.raises(rk.TooLargeError, match="at most 4000 qubits"):
         rk.exact.moments(rk.Sensor(rk.OAT(4900), rk.DiscreteModes([1.0], [0.1]), rk.Grid((70, 70), 0.5)), 0.1)
+
+
+@pytest.mark.parametrize("t1", [None, 0.4])
+@pytest.mark.parametrize(
+    ("n", "t", "rtol"), [(61, 0.5, 1e-10), (150, 0.05, 1e-9), (151, 0.3, 1e-4), (80, 0.3, 1e-4)]
+)
+def test_uneven_gains_on_a_lattice_agree_with_the_engine_that_cuts_nothing(n, t, rtol, t1):
+    signal = rk.Signal(np.random.default_rng(n).uniform(0, 2, n))
+    sensor = rk.Sensor(rk.OAT(n, 0.05, 0.9), rk.OhmicBath(0.7), rk.Lattice(0.45), signal=signal, t1=t1)
+    found, wanted = (
+        rk.exact.moments(sensor, t, 0.6 / t, rtol=rtol),
+        rk.exact.moments(sensor, t, 0.6 / t, engine="chain"),
+    )
+    assert found.engine == "lattice"
+    allowed = found.error.as_array() + wanted.error.as_array()
+    assert (np.abs(found.as_array() - wanted.as_array()) <= allowed).all()
+
+
+def test_nearly_equal_gains_on_a_long_lattice_are_a_rotation():
+    even = on_lattice(rk.OAT(20_000), 0.4)
+    uneven = replace(even, signal=rk.Signal(np.r_[1 + 1e-14, np.ones(19_999)]))
+    found, wanted = (rk.exact.moments(sensor, 0.1, 3.0, rtol=1e-9) for sensor in (uneven, even))
+    assert_allclose(found.as_array(), wanted.as_array(), rtol=2e-9)

@@ -98,5 +98,5 @@ def cheapest_first(state: State, evolution: Evolution, times: int = 1) -> list[s
     if coefficients.layout is Layout.LATTICE:
         if state.n <= _SHORT_LATTICE and times < _LONG_CURVE:
             return ["symmetric", "lattice"]
-        return ["series", "chain"] if evolution.b else ["lattice", "chain"]
+        return ["symmetric", "chain"] if evolution.b and state.n <= _FEW_QUBITS else ["lattice", "chain"]
     return ["symmetric", "series"] if state.n <= _FEW_QUBITS else ["series", "direct", "symmetric"]

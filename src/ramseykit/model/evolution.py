@@ -85,11 +85,13 @@ class Evolution:
 
 def evolutions(sensor: Sensor, times: Array) -> list[Evolution]:
     """The evolution at each of a flat array of checked times, from one call to the bath."""
-    found, gains = sensor.coefficients(times), sensor.gains(times)
-    each = [
-        Coefficients(found.n, found.layout, *pair)
-        for pair in zip(found.kappa_values, found.xi_values, strict=True)
-    ]
+    gains = sensor.gains(times)
+    if len(times) == 1:
+        each = [found := sensor.coefficients(times[0])]
+    else:
+        found = sensor.coefficients(times)
+        pairs = zip(found.kappa_values, found.xi_values, strict=True)
+        each = [Coefficients(found.n, found.layout, *pair) for pair in pairs]
     if (t1 := sensor.t1) is None:
         return [Evolution(*pair) for pair in zip(each, gains, strict=True)]
     commutes = sensor.bath.is_classical or _commutes(sensor, times, found)

@@ -30,10 +30,15 @@ def chain_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     angles, turns = history.angles, np.broadcast_to(evolution.turns, n)
     single_weights, *pair_weights = state.flip_weights()
 
-    def factors(summed: Array) -> Array:
-        return np.stack(history.factors(summed), axis=1)
+    turned = np.exp(-1j * angles)
 
-    alone = factors(angles[:, 1:])
+    def factors(first: Array, second: Array) -> Array:
+        """For up and for down, of qubits that turn the two of a pair as given."""
+        both = first * second
+        return np.stack([history.weights @ both, both[0].conj()], axis=1)
+
+    alone = factors(turned[:, 1:], np.ones(1))
+    partners = {sign: signed(turned, sign) for sign in SIGNS}
     single = single_weights @ summed_means(alone, alone, alone[:0], np.broadcast_to(evolution.coherences, n))
     sums, largest = dict.fromkeys(SIGNS, 0j), 0.0
     for d in with_progress(range(1, n), "lattice distances"):
@@ -41,8 +46,8 @@ def chain_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
             decay = math.exp(-kappa[0] - evolution.decay - sign * kappa[d])
             if decay * n < EPSILON:  # all such pairs together are within the error of the sums
                 continue
-            left = factors(angles[:, 1 : n - d] + sign * angles[:, d + 1 :])
-            between = factors(angles[:, 1:d] + sign * angles[:, d - 1 : 0 : -1])
+            left = factors(turned[:, 1 : n - d], partners[sign][:, d + 1 :])
+            between = factors(turned[:, 1:d], partners[sign][:, d - 1 : 0 : -1])
             shares = turns[:-d] * signed(turns[d:], sign)
             sums[sign] += 2 * decay * (weights @ summed_means(left, signed(left, sign), between, shares))
             largest = max(largest, decay)

@@ -63,7 +63,7 @@ def nodes_for_matrix(state: State, evolution: Evolution, rtol: float) -> tuple[N
     sizes = np.abs(history.angles).max(axis=0)
     np.fill_diagonal(sizes, 0)
     sine_sum, angle_sum = (2 * float(np.minimum(sizes, cap).sum(axis=1).max()) for cap in (1, 2))
-    nodes, error = choose_nodes(state, sine_sum, rtol, evolution.decays is not None)
+    nodes, error = choose_nodes(state, sine_sum, rtol, evolution.decays is None)
     return nodes, error + nodes.norm * history.error + nodes.rounding(angle_sum, state.n)
 
 

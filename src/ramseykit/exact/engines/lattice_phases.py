@@ -42,7 +42,7 @@ class Phases:
         reach = max(1, int(np.count_nonzero((tails[:, 1:] > EPSILON / 16 * tails[:, :1]).any(axis=0))))
         # |b| is at most 1, so for the number of nodes no angle counts for more.
         sine_sum = 4 * float(np.minimum(sizes[:, : reach + 1], 1).sum(axis=1).max())
-        nodes, error = choose_nodes(state, sine_sum, rtol, evolution.decays is not None)
+        nodes, error = choose_nodes(state, sine_sum, rtol, not (evolution.decays or evolution.b))
         angle_sum, turns = 4 * tails[:, 0], turns_of(angles[..., : reach + 1])
         rounding = nodes.rounding(angle_sum, min(reach, _LONGEST_WALK))
         return cls(

@@ -57,7 +57,7 @@ class Nodes:
         return (8 + 2 * math.sqrt(steps)) * EPSILON * size
 
 
-def choose_nodes(state: State, angle_sum: float, rtol: float, relaxing: bool) -> tuple[Nodes, float]:
+def choose_nodes(state: State, angle_sum: float, rtol: float, may_fold: bool) -> tuple[Nodes, float]:
     """Enough nodes for N^2 pairs to meet `rtol` if sum_l |b_l| <= `angle_sum`, and one mean's error.
 
     Write p = sum_k c_k T_k. At J nodes a T_k with k >= J looks like a lower one, so it is off by at most
@@ -75,7 +75,7 @@ def choose_nodes(state: State, angle_sum: float, rtol: float, relaxing: bool) ->
     cuts = weighted + later * np.maximum.accumulate(means) + beyond  # with 1, 2, ... nodes
     count = 1 + int(np.argmax(cuts <= target))
     # Without relaxation p(-z) is the conjugate of p(z), so only half of an even number of nodes is needed.
-    folded = count > 1 and not relaxing
+    folded = count > 1 and may_fold
     count += folded and count % 2
     inherited = correlators.error * (min(angle_sum, 2) + bounds[1:] @ _GROWTH ** np.arange(1, len(bounds)))
     return _nodes(correlators, count, folded), float(cuts[min(count, len(cuts)) - 1] + inherited)
