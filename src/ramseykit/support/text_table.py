@@ -105,11 +105,8 @@ def read_table(path: str | os.PathLike[str], max_bytes: int, max_rows: int) -> T
         titles = _titles(lines, body[0], separator, body)
     body = [row for row in body if all(row.cells != title.cells for title in titles)]
     inside = {row.line for row in body}
-    notes = {
-        k: text if k not in inside else comment[0]
-        for k, text in lines.items()
-        if k not in inside or (comment := _TRAILING_COMMENT.search(text))
-    }
+    notes = {k: text for k, text in lines.items() if k not in inside}
+    notes |= {k: comment[0] for k in inside if (comment := _TRAILING_COMMENT.search(lines[k]))}
     if not along_lines:
         return Table(separator, body, rows[:first], rows[last + 1 :], titles, notes)
     turned = [
