@@ -9,7 +9,7 @@ from ramseykit.analytic import spin_statistics
 from ramseykit.checks.catalogue import CATALOGUE
 from ramseykit.checks.running import run_check
 from ramseykit.exact import density
-from ramseykit.exact.engines import lattice
+from ramseykit.exact.engines.lattice_sums import Sums
 from ramseykit.model.coefficients import Coefficients
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import twisted
@@ -74,7 +74,7 @@ def drop_second_cumulant(patch):
 
 
 def drop_lattice_coupling(patch):
-    patch.setattr(lattice._Sums, "near", lambda self, width: self.uncoupled(width)[1])
+    patch.setattr(Sums, "near", lambda self, width: self.uncoupled(width)[1])
 
 
 WITNESSES = ["state-vs-oscillators", "state-vs-mesolve", "dicke-vs-mesolve"]
