@@ -1,7 +1,5 @@
 """Fourier integrals of piecewise polynomials. Neither cost nor error grows with the frequency."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import factorial
@@ -36,76 +34,108 @@ class FourierTransform:
         self._panels, self._values = panels, values
         self._masses = values * (WEIGHTS * panels.half[:, None])
         self._steps: dict[int, tuple[Array, Array]] = {}
+        self._known: tuple[Array, Array, Array, Array] | None = None
 
     def __call__(self, x: Array) -> Array:
         """Shape (channels, *x.shape). It is quickest where x has even steps along its last axis."""
         rows, length = x.reshape(-1, x.shape[-1]), x.shape[-1]
-        by_rows = length > 8 and length * len(self._panels.low) > _WORTH_A_ROW and evenly_spaced(rows[0, 1:])
-        parts = [self._at(row, by_rows) for row in (rows if by_rows else [x.ravel()])]
+        worthwhile = length > 8 and (len(rows) == 1 or length * len(self._panels.low) > _WORTH_A_ROW)
+        even = worthwhile and evenly_spaced(rows[0])
+        parts = [self._at(row, even) for row in (rows if even else [x.ravel()])]
         return np.concatenate(parts, axis=1).reshape(len(self._values), *x.shape)
 
-    def _at(self, x: Array, signs_apart: bool) -> Array:
-        result = np.empty((len(self._values), len(x)), complex)
-        result[:, x == 0] = self._masses.sum(axis=(1, 2))[:, None]
+    def _at(self, x: Array, even: bool) -> Array:
+        result = np.zeros((len(self._values), len(x)), complex)
         live = np.flatnonzero(x)
-        groups = (2 * np.frexp(x[live])[1] + (signs_apart & (x[live] < 0))).astype(np.int16)
+        groups = (2 * np.frexp(x[live])[1] + (even & (x[live] < 0))).astype(np.int16)
         order = np.argsort(groups, kind="stable")
         starts = np.flatnonzero(np.diff(groups[order], prepend=np.int16(-9999)))
-        most = max(64, _BLOCK // (_TERMS * len(self._values)))
-        for group, members in zip(groups[order[starts]], np.split(live[order], starts[1:]), strict=False):
+        octaves, most = (groups[order[starts]] // 2).tolist(), max(256, _BLOCK // (_TERMS * len(result)))
+        # The highest octave comes first, since its fast panels include those of all the others.
+        for octave, members in reversed(list(zip(octaves, np.split(live[order], starts[1:]), strict=False))):
             for start in range(0, len(members), most):
                 chosen = members[start : start + most]
-                result[:, chosen] = self._in_octave(int(group) // 2, np.abs(x[chosen]))
+                found = self._fast_part(octave, np.abs(x[chosen]))
+                result[:, chosen] = found if even else found + self._slow_part(octave, np.abs(x[chosen]))
         np.negative(result.imag, out=result.imag, where=x < 0)
+        if even:
+            self._add_slow_parts(result, x, sorted(set(octaves)))
+        result[:, x == 0] = self._masses.sum(axis=(1, 2))[:, None]
         return result
 
-    def _in_octave(self, octave: int, x: Array) -> Array:
-        panels, least, channels = self._panels, 2.0 ** (octave - 1), len(self._values)
-        fast = panels.half * least > BY_PARTS_FROM
-        still = (panels.high * least < 1) & (len(x) > _TERMS)
-        total = np.zeros((channels, len(x)), complex)
-        slow = ~fast & ~still
-        if (narrow := slow & (2 * panels.half * least <= FEW_TURN)).sum() > _TERMS:
-            nodes = points_within(panels.low[narrow], panels.high[narrow], FEW_NODES)
-            total += wave_sums(nodes.ravel(), (self._masses[:, narrow] @ TO_FEW).reshape(channels, -1), x)
-            slow &= ~narrow
-        if slow.any():
-            total += wave_sums(panels.nodes[slow].ravel(), self._masses[:, slow].reshape(channels, -1), x)
+    def _is_fast(self, octave: int) -> Array:
+        return np.asarray(self._panels.half * 2.0 ** (octave - 1) > BY_PARTS_FROM)
+
+    def _fast_part(self, octave: int, x: Array) -> Array | float:
+        least = 2.0 ** (octave - 1)
+        if not (fast := self._is_fast(octave)).any():
+            return 0.0
+        if octave not in self._steps:
+            self._steps[octave] = self._steps_of_derivatives(fast, least)
+        return _by_parts(*self._steps[octave], x, least)
+
+    def _slow_part(self, octave: int, x: Array) -> Array:
+        least = 2.0 ** (octave - 1)
+        still = (self._panels.high * least < 1) & (len(x) > _TERMS)
+        total = self._by_gauss(~self._is_fast(octave) & ~still, x, 2 * least)
         if still.any():
-            powers = _powers(panels.nodes[still].ravel() * least, len(_TAYLOR))
-            moments = self._masses[:, still].reshape(channels, -1) @ powers.T
+            powers = _powers(self._panels.nodes[still].ravel() * least, len(_TAYLOR))
+            moments = self._masses[:, still].reshape(len(total), -1) @ powers.T
             total += (moments * _TAYLOR) @ _powers(x / least, len(_TAYLOR))
-        if fast.any():
-            if octave not in self._steps:
-                self._steps[octave] = self._steps_of_derivatives(fast, least)
-            total += _by_parts(*self._steps[octave], x, least)
         return total
 
-    @cached_property
-    def _ends(self) -> tuple[Array, Array, Array]:
-        """Each polynomial's size, and its derivatives at the top and the bottom of its panel."""
-        sizes = np.abs(self._values).max(axis=-1)
-        coefficients = self._values @ TO_LEGENDRE[:, :_TERMS]
-        real = np.abs(coefficients) > _NOISE * sizes[..., None]
-        coefficients *= np.logical_or.accumulate(real[..., ::-1], axis=-1)[..., ::-1]
-        return sizes, coefficients @ _AT_TOP, coefficients @ _AT_BOTTOM
+    def _add_slow_parts(self, result: Array, x: Array, octaves: list[int]) -> None:
+        """On even steps one long sum is cheaper than many short ones, so each panel takes all its x at once."""
+        remaining = np.full(len(self._panels.low), True)
+        for octave in reversed(octaves):
+            fast, within = self._is_fast(octave), np.flatnonzero(np.abs(x) < 2.0**octave)
+            if (slow := remaining & ~fast).any():
+                result[:, within] += self._by_gauss(slow, x[within], 2.0**octave)
+            remaining = fast
+
+    def _by_gauss(self, which: Array, x: Array, reach: float) -> Array:
+        panels, channels = self._panels, len(self._values)
+        narrow = which & (panels.half * reach <= FEW_TURN)
+        narrow &= narrow.sum() > _TERMS
+        wide, few = which & ~narrow, points_within(panels.low[narrow], panels.high[narrow], FEW_NODES)
+        masses = [self._masses[:, wide], self._masses[:, narrow] @ TO_FEW]
+        flat = np.concatenate([each.reshape(channels, -1) for each in masses], axis=1)
+        return wave_sums(np.append(panels.nodes[wide], few), flat, x)
 
     def _steps_of_derivatives(self, fast: Array, least: float) -> tuple[Array, Array]:
         """The edges at which anything steps, and the steps, with shape (derivatives, channels, edges)."""
-        sizes, tops, bottoms = (part[:, fast] for part in self._ends)
-        scales = _powers(1 / (self._panels.half[fast] * least), _TERMS).T
+        sizes, tops, bottoms = self._ends(fast)
+        scales = _powers(1 / (self._panels.half[fast] * least), len(tops))[..., None]
         edges, place = np.unique([self._panels.low[fast], self._panels.high[fast]], return_inverse=True)
         bottom, top = place.reshape(2, -1)
-        steps, beside = np.zeros((len(sizes), len(edges), _TERMS)), np.zeros((len(sizes), len(edges), 1))
-        steps[:, top] += tops * scales
+        steps, beside = (
+            np.zeros((len(tops), len(edges), sizes.shape[1])),
+            np.zeros((len(edges), sizes.shape[1])),
+        )
+        steps[:, top] = tops * scales
         steps[:, bottom] -= bottoms * scales
-        beside[:, top, 0] = sizes
-        beside[:, bottom, 0] = np.maximum(beside[:, bottom, 0], sizes)
-        unseen = _NEGLIGIBLE * least * (sizes @ self._panels.half[fast])[:, None, None]
-        kept = (np.abs(steps) > np.maximum(_SEAMLESS * beside, unseen)).any(axis=(0, 2))
-        steps, beside = steps[:, kept], beside[:, kept]
-        terms = 1 + _ORDERS[(np.abs(steps) > EPSILON * beside).any(axis=(0, 1))].max(initial=0)
-        return edges[kept], np.ascontiguousarray(steps[..., :terms].transpose(2, 0, 1))
+        beside[top] = sizes
+        beside[bottom] = np.maximum(beside[bottom], sizes)
+        heights, unseen = np.abs(steps), _NEGLIGIBLE * least * (self._panels.half[fast] @ sizes)
+        kept = (heights.max(axis=0) > np.maximum(_SEAMLESS * beside, unseen)).any(axis=1)
+        needed = (heights > np.where(kept[:, None], EPSILON * beside, np.inf)).any(axis=(1, 2))
+        terms = 1 + np.flatnonzero(needed).max(initial=0)
+        return edges[kept], np.ascontiguousarray(steps[:terms, kept].swapaxes(1, 2))
+
+    def _ends(self, fast: Array) -> tuple[Array, Array, Array]:
+        """The size of each fast polynomial, and its derivatives at both ends: (derivatives, panels, channels)."""
+        if self._known is None or (fast & ~self._known[0]).any():
+            values = self._values[:, fast].T.reshape(len(WEIGHTS), -1)
+            sizes, coefficients = np.abs(values).max(axis=0), TO_LEGENDRE[:, :_TERMS].T @ values
+            real = np.logical_or.accumulate(np.abs(coefficients[::-1]) > _NOISE * sizes)[::-1]
+            terms, shape = max(1, real.any(axis=1).sum()), (fast.sum(), len(self._values))
+            trimmed = coefficients[:terms] * real[:terms]
+            top, bottom = (
+                (at[:terms, :terms].T @ trimmed).reshape(-1, *shape) for at in (_AT_TOP, _AT_BOTTOM)
+            )
+            self._known = fast, sizes.reshape(shape), top, bottom
+        known, sizes, top, bottom = self._known
+        return sizes[fast[known]], top[:, fast[known]], bottom[:, fast[known]]
 
 
 def _by_parts(edges: Array, steps: Array, x: Array, least: float) -> Array:

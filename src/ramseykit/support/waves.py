@@ -7,6 +7,7 @@ import numpy as np
 from ramseykit.support.arrays import EPSILON, Array
 
 _BLOCK = 2**15  # keeps the temporaries in cache
+_MANY_CHANNELS = 8
 _FEWEST_EVEN = 6  # the factorised sum takes three exponentials for each wave, and some products
 
 
@@ -31,8 +32,10 @@ def evenly_spaced(x: Array) -> bool:
 def _at_even_steps(frequencies: Array, weights: Array, x: Array) -> Array:
     """With k = a A + b, the wave at x_k is a factor for a times one for b: the sum is a matrix product."""
     channels, step = len(weights), (x[-1] - x[0]) / (len(x) - 1)
-    fine = min(len(x), math.isqrt(len(x) * channels) + 1)
-    coarse = -(-len(x) // fine)
+    if channels >= min(len(x), _MANY_CHANNELS) and len(x) <= _BLOCK // 32 and np.isrealobj(weights):
+        return _by_real_products(frequencies, weights, x[0], step, len(x))
+    coarse = math.isqrt(len(x) // channels) + 1
+    fine = -(-len(x) // coarse)
     total = np.zeros((channels * coarse, fine), complex)
     width = max(32, _BLOCK // (fine + channels * coarse))
     for start in range(0, len(frequencies), width):
@@ -41,6 +44,16 @@ def _at_even_steps(frequencies: Array, weights: Array, x: Array) -> Array:
         left = (weights[:, None, start : start + width] * strides).reshape(-1, len(w))
         total += left @ _progression(np.ones(len(w)), np.exp(1j * step * w), fine).T
     return total.reshape(channels, -1)[:, : len(x)]
+
+
+def _by_real_products(frequencies: Array, weights: Array, first: float, step: float, count: int) -> Array:
+    """With many channels it pays to form every wave, since real weights halve the products."""
+    total, width = np.zeros((len(weights), 2 * count)), _BLOCK // count
+    for start in range(0, len(frequencies), width):
+        w = frequencies[start : start + width]
+        waves = _progression(np.exp(1j * first * w), np.exp(1j * step * w), count)
+        total += weights[:, start : start + width] @ np.concatenate([waves.real, waves.imag]).T
+    return np.asarray(total[:, :count] + 1j * total[:, count:])
 
 
 def _progression(first: Array, ratio: Array, count: int) -> Array:

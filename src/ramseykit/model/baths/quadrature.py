@@ -23,12 +23,12 @@ from ramseykit.support.tables import TABLE_REACH
 _GAUSS, _POLYNOMIAL = 16, 4
 _PAST_THE_BAND = 8  # times the number of stretches: the first pass band is at pi times that, or lower
 _BLOCK = 2**14  # keeps the temporaries in cache
-_LARGEST_BLOCK = 2**18
+_LARGEST_BLOCK = 2**19
 
 
 @dataclass(frozen=True)
 class Request:
-    """Rising times within one octave, and distances, each flat.
+    """Rising times and distances, each flat. The times span one octave, unless all are short for every panel.
 
     Attributes:
         in_space: Whether the bath has three dimensions, and so sin(wd) / wd in place of cos(wd).

@@ -84,6 +84,9 @@ class Spectrum:
         """Shape (2, times, distances), for rising times. Those within an octave share their panels."""
         result = np.zeros((2, len(times), len(d)))
         octaves = np.floor(np.log2(times[-1] / times))
+        if pair.is_free and d.any() and not self.endless:
+            # Times so short that no panel sees its filter oscillate can all share the waves over distances.
+            octaves[times * self.panels.half.max(initial=0) <= 1] = -1
         for octave in np.unique(octaves):
             now = octaves == octave
             request = Request(pair, times[now], d, in_space, directed)
@@ -109,7 +112,11 @@ class Spectrum:
     def _integrated(self, request: Request, share: float, careful: bool) -> Integrals:
         times, pair = request.times, request.pair
         sizes, totals = self._checked_sizes(float(times[-1]), pair)
-        matter = np.flatnonzero((sizes > share * totals[:, None]).any(axis=0))
+        matters = (sizes > share * totals[:, None]).any(axis=0)
+        if times[-1] > 2 * times[0]:
+            early, early_totals = self._checked_sizes(float(times[0]), pair)
+            matters |= (early > share * early_totals[:, None]).any(axis=0)
+        matter = np.flatnonzero(matters)
         first, last = (matter[0], matter[-1] + 1) if len(matter) else (0, 0)
         panels = self.panels[first:last]
         if last - first > _FEW_PANELS and not careful:
