@@ -11,6 +11,7 @@ from scipy.special import j0
 import ramseykit as rk
 from ramseykit.checks import precise_pulses as precise
 from ramseykit.model.baths import Bath, QuasiStaticNoise, SpatialBath
+from ramseykit.model.baths.accuracy import for_coherences
 from ramseykit.model.baths.base import RescaledBath
 from ramseykit.model.baths.lagged import shot_covariances
 from ramseykit.model.coefficients import Coefficients, Layout
@@ -152,7 +153,7 @@ def test_sum_adds_any_number_of_baths(count):
     [rk.SpectralDensity(lambda w: 0.7 * 1.3 * (w / 1.3) ** 2.5 * np.exp(-w / 1.3)), OHMIC, OHMIC.to_qutip()],
     ids=["function", "ohmic", "qutip"],
 )
-@pytest.mark.parametrize(("n", "t"), [(3, 1e-3), (9, 0.05), (25, 1.0)])
+@pytest.mark.parametrize(("n", "t"), [(3, 1e-3), (9, 0.05), (25, 0.8)])
 def test_a_deeply_suppressed_kappa_keeps_its_digits(bath, n, t):
     wanted = precise.coefficients(CLOSED_FORMS[OHMIC], precise.udd(n), precise.udd(n), t)[0]
     assert wanted < 1e-13
@@ -169,6 +170,13 @@ def test_a_sum_over_jumps_says_when_it_has_cancelled():
         own(ByKernel(OHMIC), rk.Pulses.udd(4), 1e-4)
     with pytest.warns(UserWarning, match="within 1e-14 of the truth"):
         assert own(ByKernel(QuasiStaticNoise(1.0)), rk.Pulses.hahn(), 2.0) == 0
+
+
+def test_a_coherence_needs_only_a_small_absolute_error():
+    with for_coherences(100):
+        assert own(ByKernel(OHMIC), rk.Pulses.udd(4), 0.03) == pytest.approx(0, abs=1e-14)
+    with for_coherences(10**7), pytest.raises(rk.ConvergenceError):
+        own(ByKernel(OHMIC), rk.Pulses.udd(4), 0.03)
 
 
 def test_the_rounding_of_a_users_own_formula_is_noticed():

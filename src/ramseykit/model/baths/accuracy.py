@@ -1,6 +1,9 @@
 """The promise that a kappa under pulses is right to five digits, or says that it is not."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -10,7 +13,21 @@ from ramseykit.support.errors import ConvergenceError
 FIVE_DIGITS = 1e-5
 # Five digits of 1e-13. A smaller error changes no coherence that a double can hold, so it only warns.
 _HARMLESS = 1e-18
-_UNDERFLOW = 1e-290
+_unfelt: ContextVar[float] = ContextVar("unfelt", default=1e-290)  # by default only what underflows
+
+
+@contextmanager
+def for_coherences(n: int) -> Iterator[None]:
+    """Within this, kappa is needed only for the coherences of `n` qubits, which then keep five digits.
+
+    A coherence is exp(-gamma), and gamma is at most n^2 / 2 times the largest entry of kappa. So a smaller
+    absolute error is let through, however few digits of kappa itself it leaves.
+    """
+    token = _unfelt.set(FIVE_DIGITS / n**2)
+    try:
+        yield
+    finally:
+        _unfelt.reset(token)
 
 
 def require_five_digits(
@@ -23,7 +40,7 @@ def require_five_digits(
     kappa, error, t, removed = (
         np.ravel(each) for each in np.broadcast_arrays(np.abs(kappa), error, t, removed)
     )
-    spoilt = ~(error <= FIVE_DIGITS * kappa) & ~(error < _UNDERFLOW)
+    spoilt = ~(error <= FIVE_DIGITS * kappa) & ~(error < _unfelt.get())
     if (fatal := np.flatnonzero(spoilt & ~(error < _HARMLESS) & ~removed)).size:
         worst = fatal[np.argmax(error[fatal])]
         raise ConvergenceError(
