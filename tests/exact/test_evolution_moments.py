@@ -184,3 +184,26 @@ def test_the_slope_is_the_derivative_of_the_mean_spin(state, bath, geometry, t, 
     assert found[0, 1] == pytest.approx(wanted, rel=1e-7)
     assert found.shape == (2, 2)
     assert not found[1].any()
+
+
+@pytest.mark.parametrize("uneven", [False, True])
+def test_thousands_of_decaying_qubits_in_one_bath_agree_between_the_two_engines(uneven):
+    signal = rk.Signal(np.linspace(0, 2, 5000) if uneven else None)
+    sensor = rk.Sensor(rk.OAT(5000, 0.004, 1.1), BATH, rk.Collective(), signal=signal, t1=0.05)
+    assert_within_errors(*(rk.exact.moments(sensor, 0.03, 9.0, engine=name) for name in ("uniform", "dicke")))
+
+
+def test_decay_times_that_cannot_be_resolved_are_refused():
+    sensor = rk.Sensor(rk.OAT(3, 0.7, 0.9), rk.DiscreteModes([2.0], [0.7]), rk.Collective(), t1=1e6)
+    with pytest.raises(rk.ConvergenceError, match="its error may reach"):
+        rk.exact.moments(sensor, 1e6, engine="qubit")
+
+
+def test_only_the_default_tolerance_is_eased_where_rounding_exceeds_it():
+    sensor = rk.Sensor(rk.OAT(60), rk.OhmicBath(), rk.Positions(np.random.default_rng(60).random(60) * 30))
+    found, wanted = (rk.exact.moments(sensor, 0.9, engine=name) for name in ("direct", "symmetric"))
+    assert 1e-10 < found.error.var_y / found.var_y < 1e-6
+    assert abs(found.var_y - wanted.var_y) < found.error.var_y
+    assert rk.exact.moments(sensor, 0.9).engine == "symmetric"
+    with pytest.raises(rk.ConvergenceError):
+        rk.exact.moments(sensor, 0.9, engine="direct", rtol=1e-10)

@@ -8,12 +8,18 @@ import math
 
 import numpy as np
 
-from ramseykit.exact.engines.sums import SIGNS, direct_sum_error, moments_from_sums, require_symmetric, signed
+from ramseykit.exact.engines.sums import (
+    SIGNS,
+    direct_sum_error,
+    moments_from_sums,
+    require_at_most,
+    require_symmetric,
+    signed,
+)
 from ramseykit.model.evolution import Evolution
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
 from ramseykit.support.arrays import EPSILON, Array
-from ramseykit.support.errors import TooLargeError
 from ramseykit.support.progress import with_progress
 
 MAX_QUBITS = 4000
@@ -23,8 +29,7 @@ def chain_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     """Exact moments of a permutation-symmetric state under translation-invariant noise."""
     require_symmetric(state)
     n = state.n
-    if n > MAX_QUBITS:
-        raise TooLargeError(f"its time grows like N^3, so it takes at most {MAX_QUBITS} qubits")
+    require_at_most(n, MAX_QUBITS, power=3)
     evolution = evolution.on_line()
     history, kappa = evolution.history, evolution.coefficients.kappa_values
     angles, turns = history.angles, np.broadcast_to(evolution.turns, n)

@@ -9,6 +9,7 @@ from ramseykit.exact.engines.sums import (
     allowed_error,
     moments_from_changes,
     pair_decays,
+    require_at_most,
     require_symmetric,
 )
 from ramseykit.model.evolution import Evolution
@@ -27,8 +28,7 @@ def direct_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     """Exact moments of a permutation-symmetric state under any noise."""
     require_symmetric(state)
     n = state.n
-    if n > MAX_QUBITS:
-        raise TooLargeError(f"its time grows like N^3, so it takes at most {MAX_QUBITS} qubits")
+    require_at_most(n, MAX_QUBITS, power=3)
     evolution = evolution.densified()
     nodes, term_error = nodes_for_matrix(state, evolution, rtol)
     weights, coherences = evolution.history.weights, evolution.coherences

@@ -12,12 +12,19 @@ import numpy as np
 
 from ramseykit.exact.engines.classical import classical_moments, feels_no_phases
 from ramseykit.exact.engines.phase_series import PhaseSeries, exponentiated, log_coefficients
-from ramseykit.exact.engines.sums import SIGNS, allowed_error, moments_from_changes, require_symmetric, signed
+from ramseykit.exact.engines.sums import (
+    SIGNS,
+    allowed_error,
+    moments_from_changes,
+    require_at_most,
+    require_symmetric,
+    signed,
+)
 from ramseykit.model.evolution import Evolution
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
 from ramseykit.support.arrays import EPSILON, Array, exp_difference
-from ramseykit.support.errors import ConvergenceError, TooLargeError
+from ramseykit.support.errors import ConvergenceError
 from ramseykit.support.memory import require_memory
 from ramseykit.support.progress import with_progress
 
@@ -35,8 +42,7 @@ def series_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     n = state.n
     if feels_no_phases(state, evolution):
         return classical_moments("series", state, evolution)
-    if n > MAX_QUBITS:
-        raise TooLargeError(f"its time grows like N^3, so it takes at most {MAX_QUBITS} qubits")
+    require_at_most(n, MAX_QUBITS, power=3)
     if evolution.decays:
         raise ConvergenceError("its series does not hold for qubits that decay")
     evolution = evolution.densified()

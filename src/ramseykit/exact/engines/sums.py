@@ -7,6 +7,7 @@ from ramseykit.model.history import History
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import Correlators, State
 from ramseykit.support.arrays import EPSILON, Array, Values
+from ramseykit.support.errors import TooLargeError
 from ramseykit.support.precision import Precise, mp
 
 SIGNS = (1, -1)  # the pair operators s+ s+ and s+ s-
@@ -108,6 +109,12 @@ def pair_decays(evolution: Evolution, first: Array, second: Array, sign: int) ->
 def signed(values: Array, sign: int) -> Array:
     """A factor of s+ as it is, or as the factor of s- for the sign -1."""
     return values if sign == 1 else values.conj()
+
+
+def require_at_most(n: int, limit: int, power: int) -> None:
+    """Raise if an engine whose time grows like N^power is given more qubits than its limit."""
+    if n > limit:
+        raise TooLargeError(f"its time grows like N^{power}, so it takes at most {limit} qubits")
 
 
 def require_symmetric(state: State) -> None:

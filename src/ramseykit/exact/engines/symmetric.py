@@ -14,6 +14,7 @@ from ramseykit.exact.engines.sums import (
     direct_sum_error,
     moments_from_sums,
     pair_decays,
+    require_at_most,
     require_symmetric,
 )
 from ramseykit.model.evolution import Evolution
@@ -21,7 +22,6 @@ from ramseykit.model.history import History
 from ramseykit.model.moments import Moments
 from ramseykit.model.states import State
 from ramseykit.support.arrays import Array
-from ramseykit.support.errors import TooLargeError
 from ramseykit.support.progress import with_progress
 
 MAX_QUBITS = 500
@@ -32,8 +32,7 @@ def symmetric_moments(state: State, evolution: Evolution, rtol: float) -> Moment
     """Exact moments of a permutation-symmetric state under any noise."""
     require_symmetric(state)
     n = state.n
-    if n > MAX_QUBITS:
-        raise TooLargeError(f"its time grows like N^4, so it takes at most {MAX_QUBITS} qubits")
+    require_at_most(n, MAX_QUBITS, power=4)
     evolution = evolution.densified()
     history, (_, *pair_weights) = evolution.history, state.flip_weights()
     single = symmetric_spins(state, evolution).sum()
