@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.special import j0
 
 import ramseykit as rk
+from ramseykit.model.baths.directions import averaged_over_directions
 from ramseykit.model.coefficients import GradedLayout, GridLayout, Layout
 from ramseykit.model.geometry.positivity import factorises_by_schur, least_wave_variance
 from ramseykit.model.geometry.profiles import at_scattered, on_lattice
@@ -345,3 +346,13 @@ def test_refusal(call, message):
 def test_no_times_and_no_time(geometry):
     assert coefficients(geometry, 9000, t=[]).ghz_decay.shape == (0,)
     assert coefficients(geometry, 9000, t=0.0).ghz_decay == 0
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_the_average_over_directions_at_many_distances(dimension):
+    distances = 900 * np.random.default_rng(dimension).random(3000)
+    found = averaged_over_directions(
+        lambda t, d: (np.cos(3 * d), np.cos(0.1 * d)), np.array(0.5), distances, dimension, ()
+    )
+    shape = j0 if dimension == 2 else lambda x: np.sinc(x / np.pi)
+    assert_allclose(found, [shape(3 * distances), shape(0.1 * distances)], atol=1e-12)

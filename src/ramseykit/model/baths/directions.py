@@ -5,17 +5,22 @@ turns cos(wd) into J0(wd) in a plane and sin(wd) / wd in space.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
 
 from ramseykit.support.arrays import Array, for_each_time
 from ramseykit.support.errors import ConvergenceError
 from ramseykit.support.panels import NODES, TO_LEGENDRE, WEIGHTS, Panels, points_within
-from ramseykit.support.progress import with_progress
 
 _AIM, _LOOSEST = 1e-13, 1e-9  # relative to the kernel's largest value
-_BLOCK = 2**14
+_BLOCK = 2**11  # distances times panels that are summed directly
+_LONG_RUN = 32  # evenly spaced panels, from which a kernel's fast transform repays a call for each node
+
+# A function whose nearest singularity is one interval's length away converges like (3 + sqrt 8)^-k.
+_POINTS = chebyshev.chebpts1(22)
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_POINTS, len(_POINTS) - 1))
 
 
 def averaged_over_directions(
@@ -49,9 +54,8 @@ def averaged_over_directions(
         if apart.any():
             kinks = np.zeros(0) if fronts is None else fronts * time
             panels = _resolved(along_line, time, distances[apart], min((*time_scales, time)), kinks, scale)
-            blocks = np.array_split(distances[apart], 1 + apart.sum() * len(panels.low) // _BLOCK)
-            means = [_mean(panels, block, dimension) for block in with_progress(blocks, "distances")]
-            result[:, apart] = np.concatenate(means, axis=1)
+            distinct, place = np.unique(distances[apart], return_inverse=True)
+            result[:, apart] = _summed_by_halving(panels, distinct, dimension)[:, place]
         return result
 
     return for_each_time(at_time, t, distance)
@@ -76,13 +80,49 @@ def _resolved(
         largest = np.maximum(np.abs(panels.values).max(axis=(1, 2)), scale)
         return np.asarray(tolerance * largest[:, None] / share)
 
-    panels = Panels.sampled(along_line, edges[:-1], edges[1:]).refined(along_line, allowed)
+    sample = partial(_by_even_steps, along_line)
+    panels = Panels.sampled(sample, edges[:-1], edges[1:]).refined(sample, allowed)
     if (panels.errors > allowed(panels, _LOOSEST)).any():
         raise ConvergenceError(
             f"the average over directions does not converge at t={t:g}: the kernel still oscillates "
             f"quickly over distances up to {longest:g}"
         )
     return panels
+
+
+def _by_even_steps(along_line: Callable[[Array], Array], points: Array) -> Array:
+    """The kernel at one row of points for each panel. A long run of equal panels goes one node at a time."""
+    if len(points) < _LONG_RUN:
+        return along_line(points)
+    order, found = np.argsort(points[:, 0]), np.empty((2, *points.shape))
+    bends = np.abs(np.diff(points[order, 0], 2)) > 1e-12 * points[order[2:], 0]
+    rest = np.ones(len(points), bool)
+    for run in np.split(order, np.flatnonzero(bends) + 2):
+        if len(run) >= _LONG_RUN:
+            rest[run] = False
+            found[:, run] = np.stack([along_line(node) for node in points[run].T], axis=-1)
+    if rest.any():
+        found[:, rest] = along_line(points[rest])
+    return found
+
+
+def _summed_by_halving(panels: Panels, distances: Array, dimension: int) -> Array:
+    """The means at rising distances, in a time about linear in their number and in that of the panels.
+
+    What panels far below a range of distances add is smooth across it, so it is found at a few points and
+    interpolated. The nearer panels are left to the two halves of the range.
+    """
+    low, high = distances[0], distances[-1]
+    panels = panels[: int(np.searchsorted(panels.low, high))]
+    if len(distances) * len(panels.low) <= _BLOCK or len(distances) <= len(_POINTS):
+        return _mean(panels, distances, dimension)
+    far, middle = int(np.searchsorted(panels.high, 2 * low - high, "right")), (low + high) / 2
+    halves = np.split(distances, [np.clip(np.searchsorted(distances, middle), 1, len(distances) - 1)])
+    found = np.concatenate([_summed_by_halving(panels[far:], half, dimension) for half in halves], axis=1)
+    if far:
+        smooth = _mean(panels[:far], middle + (high - middle) * _POINTS, dimension)
+        found += chebyshev.chebval((distances - middle) / (high - middle or 1), _TO_CHEBYSHEV @ smooth.T)
+    return found
 
 
 def _mean(panels: Panels, distances: Array, dimension: int) -> Array:

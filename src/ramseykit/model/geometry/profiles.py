@@ -2,8 +2,8 @@
 
 The sorted distances are cut into runs. The kernel is sampled at 16 Chebyshev points across each run.
 Where the last Chebyshev coefficients are down to rounding, the polynomial stands for the whole run. Any
-other run is cut in four, and one that gets too short is evaluated distance by distance. So a kernel that
-is not smooth costs time and no accuracy.
+other run is cut in four, or evaluated distance by distance if it is short or most runs are like it. So a
+kernel that is not smooth costs time and no accuracy.
 """
 
 from collections.abc import Callable
@@ -29,7 +29,6 @@ _CLEARANCE = 4
 _LOCAL = 2e-14
 # The same for a kernel found by quadrature, relative to one qubit's value. That noise falls with distance.
 _FLOOR = 1e-14
-_WORTHWHILE = 32  # a kernel may have a fast transform for even steps, so samples must be this much fewer
 _LONGEST_INSIDE = 256  # a wave front can be narrow, so runs that the noise can reach in time stay short
 
 
@@ -74,8 +73,6 @@ def _sampled(
     direct = [np.arange(first)]
     resolved: list[tuple[int, int, Array]] = []
     while len(starts):
-        if even and len(starts) * len(_POINTS) > max(len(distances) // _WORTHWHILE, FEW_DISTANCES // 4):
-            return *profile(distances), len(distances)
         low, high = distances[starts, None], distances[starts + lengths - 1, None]
         found = np.array(profile(np.append(0.0, (low + high) / 2 + (high - low) / 2 * _POINTS)))
         own, samples = (
@@ -89,7 +86,11 @@ def _sampled(
         allowed = _LOCAL * np.abs(samples).max(axis=-1) + _FLOOR * own / starts ** (1 if even else 0.5)
         smooth = (np.abs(series[..., -3:]).max(axis=-1) <= allowed).reshape(-1, len(starts)).all(axis=0)
         resolved += [(starts[k], lengths[k], series[..., k, :]) for k in np.flatnonzero(smooth)]
-        short = ~smooth & (lengths < 4 * _SHORTEST)
+        # A kernel that is rough over most of the distances oscillates, and cutting its runs would not pay.
+        oscillates = 2 * lengths[~smooth].sum() > len(distances) - first
+        if oscillates and even:
+            return *profile(distances), len(distances)  # whole, as it may have a fast transform
+        short = ~smooth & (oscillates | (lengths < 4 * _SHORTEST))
         direct += [
             np.arange(start, start + size) for start, size in zip(starts[short], lengths[short], strict=True)
         ]
