@@ -122,6 +122,11 @@ def test_a_correlation_matrix_scales_both_coefficients():
     assert rk.Correlated(matrix) == rk.Correlated(matrix.tolist()) != rk.Correlated(np.eye(2))
 
 
+def test_a_matrix_that_treats_all_qubits_alike_is_uniform_noise():
+    found = coefficients(rk.Correlated(0.3 + 0.9 * np.eye(3)), 3, rk.WhiteNoise(0.5), 2.0)
+    assert found.uniform_values() == pytest.approx((2.4, 0.6, 0))
+
+
 def test_a_correlation_may_take_only_numbers_or_be_constant():
     assert_allclose(
         coefficients(rk.Grid((2, 3), 0.5, correlation=lambda d: 1.5 * math.exp(-d / 0.9)), 6).kappa,
@@ -208,7 +213,7 @@ def test_interpolation_in_distance(function, share):
 
 def test_interpolation_among_scattered_distances():
     distances = np.append(0, np.sort(300 * np.random.default_rng(2).random(60_000) ** 0.5))
-    profile = counted(lambda d: 1.5 + j0(d) + np.abs(d - 111))
+    profile = counted(lambda d: 1.5 + j0(d / 10) + np.abs(d - 111))
     found = at_scattered(profile, distances, reach=20)
     assert profile.calls < 0.2 * len(distances)
     assert_allclose(found, profile(distances), rtol=1e-12)

@@ -41,10 +41,11 @@ def symmetric_moments(statistics: SpinStatistics, coefficients: Coefficients, an
     var_x = n / 4 + (opposite + same.real) / 2 - moved.real * (still + mean).real
     var_y = n / 4 + (opposite - same.real) / 2 - moved.imag * (still + mean).imag
     cov_xy = same.imag / 2 - moved.real * mean.imag - still.real * moved.imag
-    var_x += xx * u**2 - 2 * xy * u * v + yy * v**2
-    var_y += yy * u**2 + 2 * xy * u * v + xx * v**2
-    cov_xy += xy * (u**2 - v**2) + (xx - yy) * u * v
-    return np.array([mean.real, mean.imag, var_x, var_y, cov_xy])
+    found = np.array([mean.real, mean.imag, var_x, var_y, cov_xy])
+    # The state's own correlations, turned by the phase of `total` and scaled by its size.
+    turning = np.array([[xx, -2 * xy, yy], [yy, 2 * xy, xx], [xy, xx - yy, -xy]])
+    found[2:] += turning @ np.array([u * u, u * v, v * v])
+    return found
 
 
 def _changes(statistics: SpinStatistics, coefficients: Coefficients, angles: Array | None) -> Changes:

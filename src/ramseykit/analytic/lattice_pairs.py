@@ -84,24 +84,21 @@ def end_depths(statistics: SpinStatistics, kappa: Array, xi: Array, n: int) -> A
     depths = _DEPTHS[: np.searchsorted(_DEPTHS, min(length / 2, xi.shape[1]))]
     if not len(depths) or n <= _ALWAYS_WHOLE:
         return np.full(len(xi), length)
-    tails = np.cumsum(np.abs(xi[:, :0:-1]), axis=1)
-    summed, total = np.cumsum(tails, axis=1)[:, ::-1], tails[:, -1:]
-    summed = np.append(summed, np.zeros_like(total), axis=1)
-    products = summed[:, :1] * summed[:, depths] + summed[:, depths // 2] ** 2 / 2
-    remainder = np.zeros(products.shape)
-    for c in statistics.pairs.values():
-        bilinear = abs(c.zz) + c.slope(4 * total) ** 2
-        remainder += abs(c.mean) * (
-            (8 * bilinear + 4 * abs(c.own)) * products + 16 * abs(c.zz) * total * summed[:, depths]
-        )
-    # Rows that reach past the middle of the lattice are covered by the last choice, which takes every pair.
-    choices, enough = np.append(depths, length), remainder <= _tolerance(n)
+    tails = np.abs(xi[:, ::-1]).cumsum(axis=1)[:, :-1]
+    summed, total = tails.cumsum(axis=1)[:, ::-1], tails[:, -1:]
+    beyond = summed.take(depths, 1, mode="clip")
+    products = summed[:, :1] * beyond + summed.take(depths // 2, 1) ** 2 / 2
+    pairs = statistics.pairs.values()
+    zz = sum(abs(c.mean * c.zz) for c in pairs)
+    bilinear = sum(abs(c.mean) * (8 * c.slope(4 * total) ** 2 + 4 * abs(c.own)) for c in pairs)
+    remainder = (bilinear + 8 * zz) * products + 16 * zz * total * beyond
+    enough = remainder <= _tolerance(n)
     if length > 8 * _DEEP:
         noise = (
             n * np.abs(statistics.single.mean**2 * kappa.sum(axis=1, keepdims=True)) * np.exp(-kappa[:, :1])
         )
         enough |= (depths >= _DEEP) & (remainder <= _LOOSEST_TOLERANCE * np.maximum(n ** (1 / 3), noise))
-    found = choices[np.append(enough, np.ones((len(xi), 1), bool), axis=1).argmax(axis=1)]
+    found = np.where(enough, depths, length).min(axis=1)  # where no depth will do, every pair is taken
     if found.max() > _LARGEST_WHOLE:
         raise ConvergenceError(
             f"xi falls too slowly with distance to sum the cumulant expansion over {n} qubits "

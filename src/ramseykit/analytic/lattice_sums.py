@@ -17,24 +17,25 @@ from ramseykit.support.arrays import Array, exp_difference
 from ramseykit.support.memory import require_memory
 
 _SHORT = 2048  # up to here cutting lags saves less than it costs
+_MILD = 300  # a decay exponent whose inverse factor is still far from overflowing
 _BLOCK = 2**15  # pairs or lags, times time points, in one pass
 
 
 def lattice_changes(statistics: SpinStatistics, kappa: Array, xi: Array) -> Changes:
     """The changes, given kappa and xi by lag at each time."""
     n = kappa.shape[1]
+    between = dict.fromkeys((1, -1), np.zeros((len(kappa), 2)))
     if n > _SHORT and 4 * (reach := phase_range(statistics, xi)) < n:
-        xi = xi[:, :reach]
-    # Two qubits feel a common neighbour up to twice the range of xi, and both ends are as far in.
-    kept = 2 * xi.shape[1] if xi.shape[1] < n else n
-    require_memory(
-        200 * len(kappa) * min(2 * kept, n), f"the lattice sums for {n} qubits", "use method='classical'"
-    )
-    lags = np.r_[:kept, max(n - kept, kept) : n]
-    weights = np.ones((n - len(lags), 2), order="F")
-    weights[:, 0] = np.arange(2 * (n - kept), 2 * kept, -2)
-    between = decay_sums(kappa[:, 0], kappa[:, kept : n - kept], weights)
-    kappa = kappa[:, lags] if len(lags) < n else kappa
+        # Two qubits feel a common neighbour up to twice the range of xi, and both ends are as far in.
+        kept = 2 * reach
+        weights = np.ones((n - 2 * kept, 2), order="F")
+        weights[:, 0] = np.arange(2.0 * (n - kept), 2 * kept, -2)
+        between = decay_sums(kappa[:, 0], kappa[:, kept:-kept], weights)
+        lags = np.r_[:kept, n - kept : n]
+        kappa, xi = kappa[:, lags], xi[:, :reach]
+    else:
+        require_memory(200 * n, f"the lattice sums for {n} qubits", "use method='classical'")
+        lags = np.arange(n)
 
     depths = end_depths(statistics, kappa, xi, n)
     found = np.empty((3, len(kappa)), complex)
@@ -86,7 +87,7 @@ class _Chain:
         qubits = np.full(half, 2.0)
         qubits[-1] += self.n - 2 * half  # the middle stands for all that are not held
         alone = statistics.single.exponent(self.sums[:, :half], self.squares[:, :half])
-        found = [exp_difference(-own / 2, alone) @ qubits]
+        found = [_decayed_change(own / 2, alone) @ qubits]
         if depth == length and length == self.n:
             parts = [self._whole(statistics, pairs) for pairs in end_pairs(length, depth)]
             return [*found, *np.sum(parts, axis=0)]
@@ -113,7 +114,7 @@ class _Chain:
         shared = 2 * (self.overlap.take(pairs.lag, 1) - self._lost_overlap(pairs))
         same = statistics.pairs[1].exponent(first + second, apart + shared) - kappa
         opposite = statistics.pairs[-1].exponent(first - second, apart - shared) + kappa
-        return [exp_difference(-self.kappa[:, :1], exponent) @ pairs.copies for exponent in (same, opposite)]
+        return [_decayed_change(self.kappa[:, :1], exponent) @ pairs.copies for exponent in (same, opposite)]
 
     def _separated(self, c: Cumulants, sign: int, between: Array) -> tuple[Array, Array, Array]:
         """The change up to terms linear in the ends, the weight of each lag, and each qubit's end term."""
@@ -123,7 +124,7 @@ class _Chain:
         far = c.exponent((1 + sign) * row, 2 * square)
         phases = (1 + sign) * (row - xi) if sign == 1 else np.zeros(())
         by_lag = c.exponent(phases, 2 * (square - xi**2 + sign * self.overlap)) - sign * self.kappa
-        changes = exp_difference(-own, by_lag)
+        changes = _decayed_change(own, by_lag)
         changes[:, 0] = 0
         weights = changes + np.exp(-own)
         weights[:, 0] = 0
@@ -132,10 +133,10 @@ class _Chain:
 
         total, rows = changes @ (2.0 * (self.n - self.lags)), _row_sums(weights)[:, half]
         if cut := self.n - length:
-            growth, level = np.exp(far[:, 0]), exp_difference(-own, far)[:, 0]
+            growth, level = np.exp(far[:, 0]), _decayed_change(own, far)[:, 0]
             total += growth * between[:, 0] + level * cut * (self.n + 1.0)
             rows += (growth * (between[:, 1] + cut * np.exp(-own[:, 0])))[:, None]
-        total += 4 * np.sum(rows * (ends if sign == 1 else ends.real), axis=1)
+        total += 4 * np.vecdot(rows.conj(), ends if sign == 1 else ends.real)
         return total, weights, np.concatenate([ends, ends[:, : length // 2][:, ::-1]], axis=1)
 
     def _lost_overlap(self, pairs: Pairs) -> Array:
@@ -143,11 +144,18 @@ class _Chain:
         ahead, behind = self.xi, self.xi[:, ::-1].copy()
         gained = ahead.take(pairs.first, 1) * ahead.take(pairs.second, 1)
         gained -= behind.take(pairs.first, 1) * behind.take(pairs.second, 1)
-        slid = np.cumsum(gained, axis=1)
+        slid = gained.cumsum(axis=1)
         return np.asarray(self.outside.take(pairs.lag, 1) - (slid - slid.take(pairs.start, 1)))
+
+
+def _decayed_change(own: Array, exponent: Array) -> Array:
+    """exp(-own) (exp(exponent) - 1)."""
+    if own.max() < _MILD:
+        return np.asarray(np.exp(-own) * np.expm1(exponent))
+    return exp_difference(-own, exponent)
 
 
 def _row_sums(by_lag: Array) -> Array:
     """The sum over each row of the matrix with these values by lag, the first of which is zero."""
-    reached = np.cumsum(by_lag, axis=-1)
+    reached = by_lag.cumsum(axis=-1)
     return np.asarray(reached + reached[..., ::-1])

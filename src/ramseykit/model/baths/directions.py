@@ -16,7 +16,7 @@ from ramseykit.support.panels import NODES, TO_LEGENDRE, WEIGHTS, Panels, points
 
 _AIM, _LOOSEST = 1e-13, 1e-9  # relative to the kernel's largest value
 _BLOCK = 2**11  # distances times panels that are summed directly
-_LONG_RUN = 32  # evenly spaced panels, from which a kernel's fast transform repays a call for each node
+_LONG_RUN = 128  # evenly spaced panels, from which a kernel's fast transform repays a call for each node
 
 # A function whose nearest singularity is one interval's length away converges like (3 + sqrt 8)^-k.
 _POINTS = chebyshev.chebpts1(22)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramseykit.model.coefficients import Coefficients, require_entries
+from ramseykit.model.coefficients import Coefficients, Layout, require_entries
 from ramseykit.model.geometry.base import Geometry, Kernel, scaled_copies
 from ramseykit.model.geometry.covariance import require_valid_matrix
 from ramseykit.model.geometry.medium import Correlation, checked_speed, correlation_at, described, travelling
@@ -151,6 +151,9 @@ class Correlated(Geometry):
         set_fields(self, matrix=read_only((array + array.T) / 2))
 
     def tabulate(self, kernel: Kernel, t: Array, n: int) -> Coefficients:
+        own, shared = self.matrix[0, [0, -1]]
+        if np.array_equal(self.matrix, np.where(np.eye(n, dtype=bool), own, shared)):
+            return Coefficients(n, Layout.UNIFORM, *scaled_copies(kernel, t, np.array([own, shared])))
         require_entries(t.size * n * n, n)
         return Coefficients(n, self.layout, *scaled_copies(kernel, t, self.matrix))
 
