@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: validate test lint benchmark baseline docs pages figures notebooks run-notebooks package oldest clean
+.PHONY: validate test lint benchmark peers baseline docs pages figures notebooks run-notebooks package oldest clean
 
 validate: .venv/base
 	$(BIN)/ramseykit validate --html build/report.html
@@ -18,7 +18,11 @@ lint: .venv/dev
 
 benchmark: .venv/test
 	$(BIN)/pytest validation/test_benchmarks.py --benchmark-columns=min,median,rounds
-	$(BIN)/python validation/speed_targets.py
+	$(BIN)/python validation/speed_targets.py $(ROWS)
+
+# Against other libraries, which it installs into build/. Here and above, ROWS picks rows by name.
+peers: .venv/base
+	$(BIN)/python validation/compare_peers.py $(ROWS)
 
 baseline: .venv/base
 	$(BIN)/ramseykit validate --full --save-baseline validation/baseline.json

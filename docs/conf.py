@@ -52,4 +52,5 @@ html_static_path = ["_site/static", str(_mathjax / mathjax_path)]
 html_extra_path = ["_site/root"]
 html_css_files = ["manual.css"]
 html_copy_source = False
+html_search_scorer = "_site/scorer.js"
 copybutton_exclude = ".linenos, .gp, .go"  # prompts and outputs
