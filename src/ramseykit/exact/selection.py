@@ -11,7 +11,7 @@ from ramseykit.exact.engines.direct import direct_moments
 from ramseykit.exact.engines.lattice import lattice_moments
 from ramseykit.exact.engines.qubit import qubit_moments
 from ramseykit.exact.engines.series import series_moments
-from ramseykit.exact.engines.sums import allowed_error
+from ramseykit.exact.engines.sums import LOOSEST_DEFAULT, allowed_error
 from ramseykit.exact.engines.symmetric import symmetric_moments
 from ramseykit.exact.engines.uniform import uniform_moments
 from ramseykit.model.coefficients import Layout
@@ -36,7 +36,6 @@ _FEW_QUBITS = 40  # up to here N^4 operations cost less than setting up a series
 _SHORT_LATTICE = 12  # and up to here less than a millisecond, which no compiled code is worth loading for
 _LONG_CURVE = 32  # times in one batch, for which it is
 _CHEAP_AMPLITUDES = 2000  # up to here the Dicke vector costs less than correlators of high order
-_LOOSEST_DEFAULT = 1e-6
 
 
 def at_one_time(
@@ -44,7 +43,7 @@ def at_one_time(
 ) -> Moments:
     """The moments from the first engine that meets the tolerance, which `by_default` may be eased."""
     if by_default and evolution.decays:  # no engine can undo the error of the mean over decay times
-        tolerance = max(tolerance, min(16 * state.n**2 * evolution.decays.error, _LOOSEST_DEFAULT))
+        tolerance = max(tolerance, min(16 * state.n**2 * evolution.decays.error, LOOSEST_DEFAULT))
     reasons, spare = [], None
     for name in [engine] if engine else cheapest_first(state, evolution):
         try:
@@ -55,9 +54,9 @@ def at_one_time(
         except ValueError as mismatch:
             raise ValueError(f"engine {name!r} does not suit this sensor: {mismatch}") from None
         excess = float(relative_error(found))
-        if excess <= tolerance or (by_default and name in _TRUNCATING_NOTHING and excess <= _LOOSEST_DEFAULT):
+        if excess <= tolerance or (by_default and name in _TRUNCATING_NOTHING and excess <= LOOSEST_DEFAULT):
             return found
-        if by_default and name == "direct" and excess <= _LOOSEST_DEFAULT:
+        if by_default and name == "direct" and excess <= LOOSEST_DEFAULT:
             spare = found  # its excess is rounding too, but a later engine may do better
         reasons.append((name, ConvergenceError(f"its error may reach {excess:.1e}")))
     if spare:
@@ -80,7 +79,7 @@ def relative_error(found: Moments) -> Array:
 def default_tolerance(state: State) -> float:
     """The `rtol` that is used when none is given."""
     if state.n > 2000:
-        return _LOOSEST_DEFAULT
+        return LOOSEST_DEFAULT
     # A state given as numbers brings its own rounding, which no engine can undo.
     return max(1e-10, 16 * state.n**2 * state.correlators(0).error) if state.symmetric else 1e-10
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ramseykit.model.baths.accuracy import for_coherences
 from ramseykit.model.coefficients import Coefficients, Layout
 from ramseykit.model.history import History, decay_history, leaves_phases
 from ramseykit.model.sensor import Sensor
@@ -86,10 +87,11 @@ class Evolution:
 def evolutions(sensor: Sensor, times: Array) -> list[Evolution]:
     """The evolution at each of a flat array of checked times, from one call to the bath."""
     gains = sensor.gains(times)
+    with for_coherences(sensor.n):
+        found = sensor.coefficients(times[0] if len(times) == 1 else times)
     if len(times) == 1:
-        each = [found := sensor.coefficients(times[0])]
+        each = [found]
     else:
-        found = sensor.coefficients(times)
         pairs = zip(found.kappa_values, found.xi_values, strict=True)
         each = [Coefficients(found.n, found.layout, *pair) for pair in pairs]
     if (t1 := sensor.t1) is None:

@@ -168,7 +168,7 @@ CHECKS = [
         "direct",
         "symmetric",
         "Multiplying out at Chebyshev points gives the moments of the symmetric engine, past small phases.",
-        _cases((scattered(OAT(50), 50), 0.6), (Sensor(OAT(30, 0.2, 0.9), _ONE_WAY, Lattice(0.7)), 0.8)),
+        _cases((scattered(OAT(50), 50), 0.6), (Sensor(OAT(30, 0.2, 0.9), _ONE_WAY, Lattice(0.7)), 0.3)),
     ),
     _against(
         "chain",

@@ -5,6 +5,7 @@ import numpy as np
 from ramseykit.exact.engines.classical import classical_changes
 from ramseykit.exact.engines.nodes import Nodes, choose_nodes, single_factors, turns_of
 from ramseykit.exact.engines.sums import (
+    LOOSEST_DEFAULT,
     SIGNS,
     allowed_error,
     moments_from_changes,
@@ -36,7 +37,8 @@ def direct_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     decays = (pair_decays(evolution, q, np.arange(n), sign) for q in np.arange(n) for sign in SIGNS)
     sizes = np.reshape([np.abs(row).sum() for row in decays], (n, 2)).sum(axis=0)
     error = error + term_error * sizes.max()
-    if error > allowed_error(rtol, n / 4 + sizes.max() / 2):  # no variance is larger than that
+    # Past this it misses `rtol` for the largest possible variance, and any default for a decayed state.
+    if error > max(allowed_error(rtol, n / 4 + sizes.max() / 2), LOOSEST_DEFAULT * n / 4):
         raise ConvergenceError(f"rounding reaches {error:.1e} at phases this large")
     if (work := n**3 * (len(nodes.points) + len(weights))) > MAX_PRODUCTS:
         raise TooLargeError(f"it would take {work:.1e} multiplications, and the limit is {MAX_PRODUCTS:.1e}")

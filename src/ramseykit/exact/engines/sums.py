@@ -11,6 +11,7 @@ from ramseykit.support.errors import TooLargeError
 from ramseykit.support.precision import Precise, mp
 
 SIGNS = (1, -1)  # the pair operators s+ s+ and s+ s-
+LOOSEST_DEFAULT = 1e-6  # the largest relative error that is returned unless the caller allows more
 _SMALLEST_SCALE = 0.25  # the variance of one qubit
 
 
