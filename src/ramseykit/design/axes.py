@@ -14,7 +14,7 @@ from ramseykit.support.arrays import Array
 _REACH = 1e3  # the default spacings run this far either side of the noise's own lengths
 _SPACING_STEP, _PLATEAU_STEP = 0.3, 1.2  # in the logarithm
 _MOST_SPACINGS = 600
-_RIPPLE = 1e-2  # of kappa, for the scan over spacing
+_RIPPLE = 0.05  # of kappa; a fainter ripple moves the uncertainty by less than a scan can tell
 _SMALL_TWIST = 0.1  # of N theta: below it a twist does little, and its coordinate is linear
 _TWIST_STEP = 0.4
 _ROTATIONS = 12
@@ -117,7 +117,7 @@ class Axes:
         for lag in {1, min(8, sites - 1), min(64, sites - 1), min(512, sites - 1)} - {0}:
             transit = lag * spacing / getattr(geometry, "speed", 1.0)
             if transit >= resolution.unit / 8:
-                steps.append(resolution.ripple(resolution.octave_of(transit), _RIPPLE)[0] / (2 * transit))
+                steps.append(resolution.ripple(resolution.octave_of(transit), _RIPPLE)[0] / (3 * transit))
         return min(steps)
 
 

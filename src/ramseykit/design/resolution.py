@@ -22,6 +22,7 @@ from ramseykit.support.arrays import Array
 
 _UNFELT = 1e-3  # of N^2 kappa, which bounds the relative effect of the noise on any variance
 _FAINT = 1e-4  # of kappa: a ripple as strong as kappa itself then gets 7 to 14 points a period
+_ROUGH = 3e-3  # the same for a scan whose values need only rank the designs
 _DEAD = 80.0  # a kappa, or a t / t1, that leaves exp(-40) of the signal
 _SIXTH_DIFFERENCE = np.array([1, -6, 15, -20, 15, -6, 1]) / 64
 # Three probes, at unrelated places and steps, so that no frequency can hide from all by aliasing.
@@ -53,6 +54,7 @@ class Resolution:
         self._unpulsed = [replace(self._probes[0], pulses=None)]
         self.ripple = cache(self._ripple)
         self.points_in = cache(self._points_in)
+        self.grows_in = cache(self._grows_in)
 
     def start_of(self, octave: int) -> float:
         """The time at which an octave starts."""
@@ -98,7 +100,12 @@ class Resolution:
         slowing = times[:-1][~(decay[1:] >= 1.9 * decay[:-1])]
         return float(slowing.min(initial=self.unit)) if self.scales else 0.0
 
-    def _ripple(self, octave: int, faint: float = _FAINT) -> tuple[float, float, float]:
+    def _grows_in(self, octave: int) -> bool:
+        """Whether kappa grows smoothly through an octave, and by half or more."""
+        before, after = _decay(self._probes, self.start_of(octave) * np.array([1.0, 2.0]))
+        return bool(after >= 1.5 * before) and self.points_in(octave, False, False) == 3
+
+    def _ripple(self, octave: int, faint: float) -> tuple[float, float, float]:
         """The step that resolves the ripples of kappa (infinite if none), their size, and the least kappa."""
         start, step, size, least = self.start_of(octave), math.inf, 0.0, math.inf
         for coarsest in range(0, _DEEPEST, 3):
@@ -113,7 +120,7 @@ class Resolution:
                 break
         return float(step), float(size), float(least)
 
-    def _points_in(self, octave: int, revivals: bool) -> int:
+    def _points_in(self, octave: int, revivals: bool, thorough: bool = True) -> int:
         """How many points an octave needs. With `revivals` they also find a signal that died and returns.
 
         Such a return must not fall between two points at which the signal has underflowed. Near the foot of
@@ -123,7 +130,9 @@ class Resolution:
         start, n = self.start_of(octave), self.sensor.n
         parity = isinstance(self.sensor.measurement, Parity)
         step, size, least = (
-            self.ripple(octave) if start >= self.unit / 8 or not self.scales else (math.inf, 0, 0)
+            self.ripple(octave, _FAINT if thorough else _ROUGH)
+            if start >= self.unit / 8 or not self.scales
+            else (math.inf, 0, 0)
         )
         if least - 2 * size > _DEAD or start > _DEAD * (self.sensor.t1 or math.inf):
             return 3

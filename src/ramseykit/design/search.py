@@ -16,6 +16,7 @@ from ramseykit.support.progress import with_progress
 
 _KEPT = 3  # minima that go on from each scan
 _MISMATCH = 0.4  # if the fast approximation misses the least value by more, the scans are redone exactly
+_COARSE = 0.02  # the precision of the refinement that chooses between minima
 _ROW_TOLERANCE, _ROW_ROUNDS = 0.03, 6
 
 
@@ -86,16 +87,27 @@ class Search:
         return Found(objective(point), point)
 
     def _best_of(self, candidates: list[Found]) -> Found | None:
+        if len(candidates) > 1:
+            candidates = self._shortlisted(candidates)
         best: Found | None = None
         for candidate in candidates:
-            if best and candidate.value > best.value + 2 * _ROW_TOLERANCE:
-                break
             found = self.settled(candidate)
-            if found is None and best is None:  # it falls for ever, so the others are beside the point
+            if found is None and best is None:
                 return None
             if found and (best is None or found.value < best.value - SAME):
                 best = found
         return best
+
+    def _shortlisted(self, candidates: list[Found]) -> list[Found]:
+        """Those that a coarse refinement cannot tell from the best, in their first order."""
+        coarse: list[Found] = []
+        for candidate in candidates:
+            if coarse and candidate.value > min(map(_value, coarse)) + 2 * _ROW_TOLERANCE:
+                break
+            coarse.append(refined(self.final, self.axes, candidate, _COARSE, self.timing.is_past_the_end))
+            if coarse[0].value == math.inf:  # it falls for ever, so the others are beside the point
+                return []
+        return [found for found in coarse if found.value < min(map(_value, coarse)) + _COARSE**2]
 
     def _scanned(self, objective: Objective, starts: list[Point]) -> list[Found]:
         candidates = [Found(math.inf, start) for start in starts]

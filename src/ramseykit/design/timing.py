@@ -1,8 +1,9 @@
 """The best time for one design: its first minimum, or the lowest within a range."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -63,13 +64,13 @@ class TimeSearch:
             shown = with_progress(batches, "times") if len(batches) > 1 else batches
             return np.concatenate([objective.curve(sensor, times) for times in shown])
 
-        allowance = self._allowance if thorough else max(256, self._allowance // 32)
+        grid = partial(self._grid, sensor, thorough)
         if self.span is None:
-            curve = self._until_first_rise(function, sensor, point["time"], allowance)
+            curve = self._until_first_rise(function, grid, point["time"], thorough)
             index = curve.first_rise()
         else:
-            grid = self._grid(sensor, *self.span, allowance, revivals=True)
-            curve = around_lowest(Curve(grid, function(grid)), function, 1e-7 if thorough else 4e-3, 40)
+            times = grid(*self.span)
+            curve = around_lowest(Curve(times, function(times)), function, 1e-7 if thorough else 4e-3, 40)
             index = next(iter(curve.dips()), None)
             self.unresolved.extend(np.exp(curve.x[np.isnan(curve.y)][:1]).tolist())
         if index is None:
@@ -116,15 +117,28 @@ class TimeSearch:
         cost = entries if isinstance(sensor.measurement, Parity) else 16 * (entries + 16)
         return int(np.clip(2**22 // cost, 512, 2**18))
 
-    def _until_first_rise(self, function: Function, sensor: Sensor, guess: float, allowance: int) -> Curve:
-        # Where there is one minimum at most, any time at which the uncertainty falls comes before it.
-        low = max(self.earliest, min(guess, max(self.resolution.end_of_rise, self._affordable)) / 1.6)
-        high = min(max(1.6 * guess, 2.5 * low), max(self.longest, 2.5 * low))
-        grid = self._grid(sensor, low, high, allowance)
-        curve = Curve(grid, function(grid))
+    def _safe_start(self, guess: float, thorough: bool) -> float:
+        """A time, up to `guess`, before which there is one minimum at most.
+
+        If the uncertainty still falls there, that minimum comes later. A scan that only ranks designs also
+        trusts the times through which kappa keeps growing smoothly.
+        """
+        resolution = self.resolution
+        time = max(resolution.end_of_rise, self._affordable)
+        while not thorough and time < guess and resolution.grows_in(octave := resolution.octave_of(time)):
+            time = 1.001 * resolution.start_of(octave + 1)
+        return min(time, guess)
+
+    def _until_first_rise(
+        self, function: Function, grid: Callable[..., Array], guess: float, thorough: bool
+    ) -> Curve:
+        low = max(self.earliest, self._safe_start(guess, thorough) / 1.5)
+        high = min(max(1.5 * guess, 2.2 * low), max(self.longest, 2.2 * low))
+        times = grid(low, high)
+        curve = Curve(times, function(times))
         while low > self.earliest and not curve.y[1] < curve.y[0]:
             earlier = max(self.earliest, low / 4)
-            curve, low = curve.joined(function, self._grid(sensor, earlier, low, allowance)[:-1]), earlier
+            curve, low = curve.joined(function, grid(earlier, low)[:-1]), earlier
         reach = 2.0
         while curve.first_rise() is None and not self.is_past_the_end(high):
             if np.isnan(curve.y[-1]) and (np.isfinite(curve.y).any() or high >= self.longest):
@@ -134,18 +148,19 @@ class TimeSearch:
                 break
             later = min(reach * high, self.longest if high < self.longest else math.inf)
             curve, high = (
-                curve.joined(function, self._grid(sensor, high, later, allowance - curve.x.size)[1:]),
+                curve.joined(function, grid(high, later, curve.x.size)[1:]),
                 later,
             )
             # While the uncertainty falls like shot noise the minimum is far off, so batches can be longer.
             reach = 8.0 if curve.y[-2] > curve.y[-1] + 0.49 * (curve.x[-1] - curve.x[-2]) else 2.0
         return before_first_rise(curve, function, 8)
 
-    def _grid(self, sensor: Sensor, low: float, high: float, allowance: int, revivals: bool = False) -> Array:
+    def _grid(self, sensor: Sensor, thorough: bool, low: float, high: float, spent: int = 0) -> Array:
         """The logarithms of the times from `low` to `high`, both included."""
-        resolution, parts = self.resolution, []
+        resolution, parts, revivals = self.resolution, [], self.span is not None
+        allowance = (self._allowance if thorough else max(256, self._allowance // 32)) - spent
         for octave in range(resolution.octave_of(low), resolution.octave_of(high) + 1):
-            start, count = resolution.start_of(octave), resolution.points_in(octave, revivals)
+            start, count = resolution.start_of(octave), resolution.points_in(octave, revivals, thorough)
             first, last = max(start, low), min(2 * start, high)
             wanted = math.ceil(count * (last - first) / start)
             if wanted > max(allowance, _COARSE):

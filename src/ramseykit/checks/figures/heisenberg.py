@@ -14,14 +14,14 @@ from ramseykit.checks.graded_lattice import (
     with_local_noise,
 )
 from ramseykit.metrology import uncertainty
-from ramseykit.model.baths import OhmicBath, WhiteNoise
+from ramseykit.model.baths import WhiteNoise
 from ramseykit.model.states import GHZ
 from ramseykit.support.progress import with_progress
 
 
 def heisenberg_limit(full: bool) -> Figure:
     """N times the uncertainty of GHZ lattices: even, graded, and graded with imperfections."""
-    ends, sizes = (40, [10**k for k in range(2, 7)]) if full else (3, [30, 300])
+    ends, sizes = (40, [10**k for k in range(2, 7)]) if full else (2, [12, 40])
     graded = [best_chain(n, ends) for n in with_progress(sizes, "sizes")]
     rows = {
         ("even lattice", "C0o-"): [best_chain(n, 0).uncertainty for n in sizes],
@@ -29,18 +29,22 @@ def heisenberg_limit(full: bool) -> Figure:
         ("the same, standard estimator", "C3s:"): [
             uncertainty(best.sensor, best.time, None, "standard", TOTAL_TIME) for best in graded
         ],
-        ("bound for any state there", "k--"): [least_possible(best.sensor, best.time) for best in graded],
+        ("bound for any state there", "k:"): [least_possible(best.sensor, best.time) for best in graded],
     }
     designs = [
         Curve(label, sizes, np.multiply(sizes, values), style) for (label, style), values in rows.items()
     ]
+
+    if full:
+        for count, style in [(0, "C0^--"), (ends, "C3^--")]:
+            warm = [n * best_chain(n, count, 1.0).uncertainty for n in with_progress(sizes[1:], "warm sizes")]
+            designs.append(Curve(f"{'graded' if count else 'even'}, temperature 1", sizes[1:], warm, style))
 
     built = graded[-1].sensor
     counts = np.geomspace(100, 10**6, 13).round().astype(int).tolist() if full else sizes
     displaced = position_noise(0.01 * graded[-1].parameters["spacing"])
     flaws = {
         ("ideal", "C3-"): lambda n: replace(built, state=GHZ(n)),
-        ("temperature 1", "C1-"): lambda n: replace(built, state=GHZ(n), bath=OhmicBath(temperature=1)),
         ("1% errors in position", "C2-"): lambda n: with_local_noise(built, n, displaced),
         ("independent noise, rate 1e-4", "C4-"): lambda n: with_local_noise(built, n, WhiteNoise(1e-4)),
         ("independent noise, rate 1e-6", "C4--"): lambda n: with_local_noise(built, n, WhiteNoise(1e-6)),
