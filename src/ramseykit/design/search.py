@@ -63,8 +63,10 @@ class Search:
         scanned = self.timing.best(self.final, found.point, thorough=True)
         if scanned.value == math.inf:
             return None
-        if abs(math.log(scanned.point["time"] / found.point["time"])) <= scanned.widths["time"]:
-            return found
+        only_time = replace(self.axes, free=("time",))
+        if (offset := abs(math.log(scanned.point["time"] / found.point["time"]))) <= scanned.widths["time"]:
+            # Where the spacing sits in a narrow ripple, the joint refinement can stall short of the best time.
+            return self._refined(only_time, found) if offset > 0.05 * scanned.widths["time"] else found
         if self.timing.span is not None:
             return min(
                 found,
@@ -72,7 +74,6 @@ class Search:
                 key=_value,
             )
         # The refinement has followed a minimum that is no longer the first.
-        only_time = replace(self.axes, free=("time",))
         firsts = [scanned, self.timing.best(self.final, start.point, thorough=True)]
         return min(
             (self._refined(only_time, first) for first in firsts if first.value < math.inf), key=_value

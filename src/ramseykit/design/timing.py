@@ -132,8 +132,8 @@ class TimeSearch:
     def _until_first_rise(
         self, function: Function, grid: Callable[..., Array], guess: float, thorough: bool
     ) -> Curve:
-        low = max(self.earliest, self._safe_start(guess, thorough) / 1.5)
-        high = min(max(1.5 * guess, 2.2 * low), max(self.longest, 2.2 * low))
+        low = max(self.earliest, self._safe_start(guess, thorough) / 1.3)
+        high = min(max(1.3 * guess, 1.69 * low), max(self.longest, 1.69 * low))
         times = grid(low, high)
         curve = Curve(times, function(times))
         while low > self.earliest and not curve.y[1] < curve.y[0]:
@@ -171,16 +171,17 @@ class TimeSearch:
             parts.append(
                 np.linspace(first, last, wanted, endpoint=False) if even else start * 2 ** (np.arange(3) / 3)
             )
-        times = np.concatenate(parts)
-        # A point that all but meets another would only add rounding to the slopes between them.
-        inner = np.log(np.unique(np.append(times, _echoes(sensor, resolution, low, high))))
+        # A point that all but meets another would cost an evaluation and tell nothing new.
+        inner = np.log(np.concatenate(parts))
         ends = math.log(low), math.log(high)
         inner = inner[(inner > ends[0]) & (inner < ends[1])]
         gaps = np.diff(np.concatenate([ends[:1], inner, ends[1:]]))
-        crowded = gaps < 0.05 * np.maximum(np.append(gaps[1:], 0), np.append(0, gaps[:-1]))
+        crowded = gaps < 0.25 * np.maximum(np.append(gaps[1:], 0), np.append(0, gaps[:-1]))
         keep = ~crowded[:-1]
         keep[-1:] &= ~crowded[-1]
-        return np.concatenate([ends[:1], inner[keep], ends[1:]])
+        regular = np.concatenate([ends[:1], inner[keep], ends[1:]])
+        merged = np.union1d(regular, np.log(_echoes(sensor, resolution, low, high)))
+        return np.append(merged[:-1][np.diff(merged) > 1e-12], ends[1])
 
 
 def _echoes(sensor: Sensor, resolution: Resolution, low: float, high: float) -> Array:

@@ -1,5 +1,6 @@
 """Can the design of a lattice reach the Heisenberg limit?"""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from ramseykit.checks.graded_lattice import (
 )
 from ramseykit.metrology import uncertainty
 from ramseykit.model.baths import WhiteNoise
+from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import GHZ
 from ramseykit.support.progress import with_progress
 
@@ -43,7 +45,7 @@ def heisenberg_limit(full: bool) -> Figure:
     built = graded[-1].sensor
     counts = np.geomspace(100, 10**6, 13).round().astype(int).tolist() if full else sizes
     displaced = position_noise(0.01 * graded[-1].parameters["spacing"])
-    flaws = {
+    flaws: dict[tuple[str, str], Callable[[int], Sensor]] = {
         ("ideal", "C3-"): lambda n: replace(built, state=GHZ(n)),
         ("1% errors in position", "C2-"): lambda n: with_local_noise(built, n, displaced),
         ("independent noise, rate 1e-4", "C4-"): lambda n: with_local_noise(built, n, WhiteNoise(1e-4)),
