@@ -2,6 +2,7 @@
 
 import json
 import math
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -182,19 +183,7 @@ def test_refusals(changes, options, message):
 
 
 def test_the_command_names_its_assumptions_and_versions_its_file(capsys):
-    line = [
-        "optimize",
-        "--state",
-        "ghz",
-        "--qubits",
-        "4",
-        "--geometry",
-        "independent",
-        "--bath",
-        "white",
-        "--rate",
-        "0.3",
-    ]
+    line = shlex.split("optimize --state ghz --qubits 4 --geometry independent --bath white --rate 0.3")
     main(line)
     rows = dict(row.split(None, 1) for row in capsys.readouterr().out.splitlines()[1:])
     assert (rows["geometry"], rows["estimator"], rows["readout"]) == ("Independent", "ratio", "Parity")

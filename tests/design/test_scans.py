@@ -67,7 +67,7 @@ def test_time_and_spacing_together_are_no_worse_than_a_dense_scan(seed):
     )
 
 
-@pytest.mark.parametrize(("seed", "unit"), [(0, 3e-7), (1, 4e5), (2, 1e-9), (7, 77.0), (9, 2e-6), (11, 1e3)])
+@pytest.mark.parametrize(("seed", "unit"), [(0, 3e-7), (1, 4e5), (2, 1e-9), (7, 77.0), (9, 2e-6), (12, 1e3)])
 def test_the_unit_of_time_changes_nothing_else(seed, unit):
     wanted, found = (
         rk.optimize(random_sensor(seed, u, seed > 8), "time", total_time=20 * u, dead_time=0.1 * u)

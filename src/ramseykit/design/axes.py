@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.optimize import brentq
 
 from ramseykit.design.resolution import Resolution
 from ramseykit.design.variables import Bounds, Point
@@ -125,15 +126,17 @@ def noise_lengths(resolution: Resolution) -> tuple[float, float]:
     """The shortest and the longest distance over which the noise changes."""
     geometry = resolution.sensor.geometry
     if (correlation := getattr(geometry, "correlation", None)) is not None:
-        own = correlation_at(correlation, np.zeros(1))[0]
+
+        def above_half(distance: float) -> float:
+            own, shared = correlation_at(correlation, np.array([0.0, distance]))
+            return float(shared - own / 2)
+
         for distance in np.ldexp(1.0, np.arange(-120, 120)):
-            if correlation_at(correlation, np.array([distance]))[0] < own / 2:
-                return float(distance), float(distance)
+            if above_half(distance) < 0:
+                length = float(brentq(above_half, 0, distance, xtol=1e-9 * distance))
+                return length, length
         raise ValueError("bounds must be given for 'spacing', since this correlation never falls to half")
-    # Noise with no time of its own sets a scale by how soon it acts.
-    times = resolution.scales or (
-        resolution.start_of(resolution.octave_reaching(1.0, 2**40 * resolution.unit)),
-    )
+    times = resolution.scales or (resolution.decay_time(),)
     speed = getattr(geometry, "speed", 1.0)
     return speed * min(times), speed * max(times)
 

@@ -116,8 +116,8 @@ def _solved(problem: Problem, grader: EndGrader | None) -> tuple[Optimum, list[s
         search, found = _best(problem.search().holding_time(), starts, grader)
         at_bound.append("time")
         cautions.append(
-            "no optimum exists in time: the uncertainty is still falling at the longest shot that total_time "
-            "allows, which is the time shown"
+            "no optimum exists in time within the budget: the uncertainty is still falling at the longest shot "
+            "that total_time allows, which is the time shown"
         )
     if found is None:
         _raise_any_refusal(search)

@@ -75,6 +75,12 @@ class Resolution:
                 return int(felt[0]) - 1
         return last
 
+    def decay_time(self) -> float:
+        """About when one qubit's free kappa reaches 1: the scale of noise that has no time of its own."""
+        time = self.start_of(self.octave_reaching(1.0, 2**40 * self.unit))
+        reached = float(_decay(self._unpulsed, np.array(time)))
+        return time / reached if reached > 0.01 else self.unit
+
     def first_octave(self, longest: float) -> int:
         """An octave before which neither noise, relaxation nor the tone can make a minimum."""
         n, t1 = self.sensor.n, self.sensor.t1 or math.inf
