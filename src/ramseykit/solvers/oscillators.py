@@ -99,7 +99,7 @@ def _hamiltonian(
 ) -> qutip.QobjEvo:
     n = len(spins)
     weights = np.ones(n) if signal.weights is None else signal.weights
-    drive = b * sum(weight * spin for weight, spin in zip(weights, spins, strict=True))
+    drive: qutip.Qobj = b * sum(weight * spin for weight, spin in zip(weights, spins, strict=True))
     steady = 0 * drive
     for index, (frequency, couplings) in enumerate(modes):
         create = qutip.expand_operator(qutip.create(dims[index]), [2] * n + dims, n + index, dtype="csr")

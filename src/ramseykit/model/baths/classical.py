@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ramseykit.model.baths.classical_kernels import exponential_memory, mean_overlap
 from ramseykit.model.baths.filtered import FilteredBath
 from ramseykit.model.baths.pair_filter import NO_PULSES, PairFilter, pair_filter
 from ramseykit.model.baths.spectral import SpectralBath
@@ -15,7 +16,6 @@ from ramseykit.support.arrays import Array
 from ramseykit.support.inputs import real_number, set_fields
 from ramseykit.support.panels import Panels
 
-_SINH_SERIES = [1 / math.factorial(2 * k + 3) for k in range(9)]
 _DECAYED = 2.0  # the kappa at which one qubit's coherence, exp(-kappa / 2), is 1 / e
 _ECHO = Pulses.hahn()
 
@@ -64,21 +64,12 @@ class WhiteNoise(_ClassicalNoise):
         else:
             kappa = np.zeros(np.broadcast_shapes(t.shape, distance.shape))
             for lag, weight in zip(*pair.lags, strict=True):
-                kappa -= weight * self.rate * _mean_overlap(abs(lag) * t, distance, dimension)
+                kappa -= weight * self.rate * mean_overlap(abs(lag) * t, distance, dimension)
         return kappa, np.zeros_like(kappa)
 
     def delayed_kernel(self, pair: PairFilter, t: Array, delay: Array) -> Array:
         shift = np.clip(-delay, -t, t) / np.where(t > 0, t, 1)
         return np.asarray(2 * self.rate * t * pair.overlap(np.asarray(shift)))
-
-
-def _mean_overlap(t: Array, d: Array, dimension: int) -> Array:
-    """max(t - d |cos a|, 0), averaged over the directions a of a plane or of space."""
-    ratio = t / np.maximum(np.maximum(d, t), 1e-300)
-    if dimension == 3:
-        return np.where(d <= t, t - d / 2, t * ratio / 2)
-    outside = t * (np.arcsin(ratio) - ratio / (1 + np.sqrt(1 - ratio**2)))
-    return np.where(d <= t, t - 2 / np.pi * d, 2 / np.pi * outside)
 
 
 @dataclass(frozen=True)
@@ -182,12 +173,7 @@ class OrnsteinUhlenbeck(_ClassicalNoise, SpectralBath):
 
     def line_kernel(self, t: Array, distance: Array) -> tuple[Array, Array]:
         t, d = t / self.correlation_time, distance / self.correlation_time
-        overlap = np.maximum(t - d, 0)
-        small = np.minimum(overlap, 1)
-        sinh_excess = small**3 * np.polynomial.polynomial.polyval(small**2, _SINH_SERIES)
-        early = np.exp(np.minimum(t - d, 1)) * np.expm1(-t) ** 2 - 2 * sinh_excess
-        late = 2 * overlap + np.exp(-overlap) + np.exp(-t - d) - 2 * np.exp(-d)
-        kappa = (self.sigma * self.correlation_time) ** 2 * np.where(overlap < 1, early, late)
+        kappa = (self.sigma * self.correlation_time) ** 2 * exponential_memory(t, d)
         return kappa, np.zeros_like(kappa)
 
     def filtered_kernel(
