@@ -149,3 +149,11 @@ def test_the_result_prints_and_plots():
 def test_refusals(sensor, t, options, word):
     with pytest.raises(ValueError, match=word):
         rk.best_state(sensor, t, **options)
+
+
+def test_ghz_is_best_where_anticorrelated_noise_cancels():
+    n = 40
+    sensor = rk.Sensor(rk.CSS(n), rk.WhiteNoise(1.5), rk.Correlated((n * np.eye(n) - 1) / (n - 1)))
+    best = rk.best_state(sensor, 1.0)
+    assert best.converged
+    assert best.fisher == pytest.approx(n**2, rel=1e-11)

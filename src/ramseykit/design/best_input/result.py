@@ -129,7 +129,7 @@ def best_state(sensor: Sensor, t: float, *, rtol: float = 1e-7) -> BestState:
 def _require_size(n: int, most: int) -> None:
     if n > most:
         raise TooLargeError(
-            f"best_state is limited to {MOST_SYMMETRIC} qubits if the noise is collective plus independent and "
+            f"best_state is limited to {MOST_SYMMETRIC} qubits if the noise is on rk.Collective and rk.Independent and "
             f"all gains are equal, and else to {MOST_GENERAL}; got {n:,}. rk.fisher_bound reaches further"
         )
 
