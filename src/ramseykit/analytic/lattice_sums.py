@@ -34,8 +34,8 @@ def lattice_changes(statistics: SpinStatistics, kappa: Array, xi: Array) -> Chan
         lags = np.r_[:kept, n - kept : n]
         kappa, xi = kappa[:, lags], xi[:, :reach]
     else:
-        require_memory(200 * n, f"the lattice sums for {n} qubits", "use method='classical'")
         lags = np.arange(n)
+    require_memory(200 * len(lags), f"the lattice sums for {n} qubits", "use method='classical'")
 
     depths = end_depths(statistics, kappa, xi, n)
     found = np.empty((3, len(kappa)), complex)
