@@ -30,7 +30,8 @@ _QUADRATURE = 1e-10  # ten times what QUADPACK is asked for; the average over di
 
 
 def _points(shape: tuple[int, ...]) -> Array:
-    return np.multiply(list(np.ndindex(shape)), _LENGTH * np.array([0.8, 0.5, 1.1][: len(shape)]))
+    steps = _LENGTH * np.array([0.8, 0.5, 1.1][: len(shape)])
+    return np.asarray(np.array(list(np.ndindex(shape))) * steps)
 
 
 def _on_grid(shape: tuple[int, ...]) -> Array:
