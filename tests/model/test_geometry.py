@@ -337,7 +337,7 @@ def test_the_tests_of_positivity_against_eigenvalues(seed):
         (lambda: rk.Correlated([[1, 0.5], [0.4, 1]]), "symmetric"),
         (lambda: rk.Correlated([1, 2]), "square"),
         (lambda: coefficients(rk.Correlated(np.eye(2)), 3), "3 x 3"),
-        (lambda: coefficients(rk.Correlated(np.eye(2)), 2).pair_counts, "even lattice"),
+        (lambda: coefficients(rk.Positions([0, 1]), 2).pair_counts, "even lattice"),
     ],
 )
 def test_refusal(call, message):
