@@ -1,0 +1,93 @@
+"""One qubit's kappa = (1/pi) int S(w) F(w) dw over w > 0, by filter_functions on the coarsest grid that will do.
+
+The grid is even in u, where w = (knee / t) ln(1 + e^u). So it is logarithmic below the knee and linear above,
+where the filter oscillates, and the package's trapezoid rule converges much faster in u than in w.
+"""
+
+import itertools
+import math
+
+import filter_functions as ff
+import numpy as np
+from speed.measuring import Measurement, measure
+
+KNEES = 4.0 ** np.arange(1, 10)
+STEPS = 2.0 ** -np.arange(0, 18, 0.5)
+
+
+def _ends(band, t, knee):
+    x = band * t / knee
+    return x + np.log(-np.expm1(-x))
+
+
+def _count(band, t, knee, step):
+    low, high = _ends(band, t, knee)
+    return math.ceil((high - low) / step) + 1
+
+
+def _closed_form(w, t, pulses):
+    return 2 * (ff.analytic.CPMG(w * t, pulses) if pulses else ff.analytic.FID(w * t)) / w**2
+
+
+def _sequence(t, pulses):
+    """Ideal pulses as changes of the noise's sign, which halves the number of segments."""
+    durations = t * np.diff([0, *(np.arange(pulses) + 0.5) / max(pulses, 1), 1])
+    _, x, _, z = ff.util.paulis
+    return ff.PulseSequence(
+        [[x / 2, np.zeros(pulses + 1)]], [[z / 2, (-1.0) ** np.arange(pulses + 1)]], durations
+    )
+
+
+def _from_scratch(w, t, pulses):
+    return 2 * _sequence(t, pulses).get_filter_function(w)[0, 0].real
+
+
+def _by_periods(w, t, pulses):
+    period = _sequence(2 * t / pulses, 2)
+    period.cache_control_matrix(w)
+    whole = ff.concatenate_periodic(period, pulses // 2, check_invertible=False)
+    return 2 * whole.get_filter_function(w)[0, 0].real
+
+
+def kappa(frequencies, densities, times, pulses, wanted, accuracy, sampled):
+    """By the package's closed forms, and by its `PulseSequence`. The search for the grid is not timed.
+
+    The second is run only at `times[sampled]`, and its time is scaled by the number of frequencies. A table of
+    two rows stands for 1/f noise.
+    """
+    log_w, log_s, times, wanted = np.log(frequencies), np.log(densities), np.array(times), np.array(wanted)
+    band = np.array([frequencies[0], frequencies[-1]])
+
+    def at(t, grid, filter_function):
+        u, du = np.linspace(*_ends(band, t, grid[0]), _count(band, t, *grid), retstep=True)
+        x = np.logaddexp(0, u)
+        w, slope = grid[0] / t * x, -grid[0] / t * np.expm1(-x)
+        density = (
+            densities[0] * band[0] / w if len(log_w) == 2 else np.exp(np.interp(np.log(w), log_w, log_s))
+        )
+        return ff.util.integrate(density * slope * filter_function(w, t, pulses), dx=du) / np.pi
+
+    def curve(times, grid, filter_function):
+        return np.array([at(t, grid, filter_function) for t in times])
+
+    def size(grid, times=times):
+        return sum(_count(band, t, *grid) for t in times)
+
+    def will_do(grid):
+        return all(
+            abs(at(t, grid, _closed_form) / k - 1) <= accuracy for t, k in zip(times, wanted, strict=True)
+        )
+
+    sample = times[sampled]
+    grid = next(filter(will_do, sorted(itertools.product(KNEES, STEPS), key=lambda grid: size(grid, sample))))
+    settings = f"{size(grid) / len(times):,.0f} frequencies"
+    closed = measure(curve, times=times, grid=grid, filter_function=_closed_form)
+    routes = [_from_scratch] * (pulses <= 10) + [_by_periods] * (pulses >= 10)
+    general = min(
+        (measure(curve, times=sample, grid=grid, filter_function=route) for route in routes),
+        key=lambda found: found.seconds,
+    )
+    return [
+        Measurement(closed.seconds, closed.values, settings),
+        Measurement(general.seconds * size(grid) / size(grid, sample), general.values, settings),
+    ]
