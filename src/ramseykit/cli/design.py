@@ -2,12 +2,16 @@
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import ramseykit as rk
 from ramseykit.cli.outputs import STANDARD_OUTPUT, is_standard_output, require_writable, write_output
 from ramseykit.cli.sensors import add_sensor_arguments, sensor_from
 from ramseykit.support.documents import document_text
 from ramseykit.support.files import write_atomically
+
+if TYPE_CHECKING:
+    from ramseykit.design import Optimum
 
 OPTIMUM_FORMAT = 2
 
@@ -98,7 +102,7 @@ def _optimize(options: argparse.Namespace) -> int:
     return 0
 
 
-def _as_document(best: "rk.Optimum", over: list[str], options: argparse.Namespace) -> str:
+def _as_document(best: "Optimum", over: list[str], options: argparse.Namespace) -> str:
     content = {
         "uncertainty": best.uncertainty,
         **best.parameters,

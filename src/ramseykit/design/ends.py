@@ -130,7 +130,7 @@ class _Decay:
         gradient, diagonal = (
             2 * sum(part[order].sum(axis=1) for part in (to_bulk, within, across)) for order in (1, 2)
         )
-        return float(value), gradient, np.diag(diagonal) + 2 * (across[2] - within[2])
+        return float(value), np.asarray(gradient), np.diag(diagonal) + 2 * (across[2] - within[2])
 
     def _k(self, distances: Array) -> tuple[Array, Array, Array]:
         sizes = np.minimum(np.abs(distances), self.reach)

@@ -55,7 +55,8 @@ def _minimum_in_box(
     units = {name: narrow if name == "beta" else sizes[name] for name in names}
 
     def point_at(steps: Array) -> Point:
-        point, shifts = dict(start), {}
+        point = dict(start)
+        shifts: dict[str, float] = {}
         for name, step in zip(names, steps.tolist(), strict=True):
             shifts[name] = units[name] * step + shifts.get(name.removeprefix("readout_"), 0.0)
             if name == "beta" and point["theta"] * start["theta"] > 0:
@@ -73,7 +74,7 @@ def _minimum_in_box(
             ends = [
                 (axes.coordinate(name, bound) - origin[name]) / units[name] for bound in axes.bounds[name]
             ]
-            limits[:] = np.clip(limits, *ends)
+            limits[:] = np.clip(limits, ends[0], ends[1])
     if len(names) == 1 and names != ("beta",):
         steps = np.array([minimize_scalar(at, bounds=box[0], options={"xatol": precision / 100}).x])
     else:

@@ -199,7 +199,8 @@ def _echoes(sensor: Sensor, resolution: Resolution, low: float, high: float) -> 
     times = np.unique(times[(times > max(low, 2 * blur)) & (times < high)])
     if blur:
         times = times[np.diff(times, append=math.inf) > blur]
-    return times[np.unique(np.linspace(0, times.size - 1, min(times.size, _MOST_ECHOES)).astype(int))]
+    chosen = np.linspace(0, times.size - 1, min(times.size, _MOST_ECHOES)).astype(int)
+    return np.asarray(times[np.unique(chosen)])
 
 
 def _geometries(part: Sensor | Bath) -> list[Geometry]:
