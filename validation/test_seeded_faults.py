@@ -1,16 +1,24 @@
 """The suite can fail: each fault is planted in the library alone, and the named checks must notice."""
 
+import inspect
+import sys
+import textwrap
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from ramseykit.analytic import spin_statistics
+from ramseykit.analytic import quartic, spin_statistics
 from ramseykit.checks.catalogue import CATALOGUE
 from ramseykit.checks.running import run_check
 from ramseykit.exact import density
+from ramseykit.exact.engines import symmetric
 from ramseykit.exact.engines.lattice_sums import Sums
+from ramseykit.metrology import estimators
+from ramseykit.model.baths import OhmicBath, OneOverF, WhiteNoise
 from ramseykit.model.coefficients import Coefficients
+from ramseykit.model.fringes import Sinusoid
+from ramseykit.model.moments import Moments
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states import twisted
 
@@ -77,6 +85,56 @@ def drop_lattice_coupling(patch):
     patch.setattr(Sums, "near", lambda self, width: self.uncoupled(width)[1])
 
 
+def miswrite(patch, function, right, wrong):
+    """Recompile a function with one slip in its text, for every module that has imported it."""
+    function = inspect.unwrap(function)
+    source = textwrap.dedent(inspect.getsource(function))
+    assert right in source, "the function has changed, so this fault must be planted anew"
+    names, text = {}, textwrap.indent(source[source.index("def ") :].replace(right, wrong), "    ")
+    exec(f"class Holder:\n{text}", vars(sys.modules[function.__module__]), names)  # super() needs a class
+    patch.setattr(function, "__code__", getattr(names["Holder"], function.__name__).__code__)
+
+
+def temperature_not_over_cutoff(patch):
+    miswrite(patch, OhmicBath.line_kernel, "self.temperature / self.cutoff", "self.temperature")
+
+
+def one_over_f_exponent_ignored(patch):
+    miswrite(patch, OneOverF._spectrum.func, "ends**-self.exponent", "ends**-1.0")
+
+
+def white_noise_arrives_at_once(patch):
+    miswrite(patch, WhiteNoise.line_kernel, "t - distance", "t - 0 * distance")
+
+
+def flip_covariance_in_moments(patch):
+    miswrite(patch, Moments.rotated, "2 * sin * cos", "-2 * sin * cos")
+
+
+def flip_covariance_in_estimators(patch):
+    miswrite(patch, Sinusoid.at_angle, "2 * self.covariance", "-2 * self.covariance")
+
+
+def flip_covariance_in_best_standard_phase(patch):
+    miswrite(patch, estimators.best_standard_angle, "fringe.covariance", "-fringe.covariance")
+
+
+def flip_covariance_in_best_ratio_phase(patch):
+    miswrite(patch, estimators.best_ratio_angle, "fringe.covariance", "-fringe.covariance")
+
+
+def transpose_xi_in_an_engine(patch):
+    miswrite(patch, symmetric.symmetric_moments, "history.angles[", "history.angles.swapaxes(1, 2)[")
+
+
+def alpha_missing_from_quartic(patch):
+    miswrite(patch, quartic.oat_quartic, "noise_curvature(5, alpha)", "noise_curvature(5, 1.0)")
+
+
+def naive_variance_knows_the_noise(patch):
+    miswrite(patch, estimators.naive_variance, "found.gain**2 * lost", "0 * lost")
+
+
 WITNESSES = ["state-vs-oscillators", "state-vs-mesolve", "dicke-vs-mesolve"]
 FAULTS = {
     flip_xi: [*WITNESSES, "heom-exponents", "quantum-noise-shear", "quantum-noise-retuned"],
@@ -88,6 +146,16 @@ FAULTS = {
     plant_nan: [*WITNESSES, "qubit-vs-matrix"],
     drop_second_cumulant: ["cumulant"],
     drop_lattice_coupling: ["lattice-vs-series"],
+    temperature_not_over_cutoff: ["ohmic-thermal-cutoff"],
+    one_over_f_exponent_ignored: ["one-over-f-exponent"],
+    white_noise_arrives_at_once: ["white-noise-transit"],
+    flip_covariance_in_moments: ["engines-vs-oscillators", "estimators-vs-oscillator"],
+    flip_covariance_in_estimators: ["estimators-vs-oscillator"],
+    flip_covariance_in_best_standard_phase: ["best-phase-vs-oscillator"],
+    flip_covariance_in_best_ratio_phase: ["best-phase-vs-oscillator"],
+    transpose_xi_in_an_engine: ["engines-vs-oscillators"],
+    alpha_missing_from_quartic: ["quartic-coupling"],
+    naive_variance_knows_the_noise: ["estimators-vs-oscillator"],
 }
 
 

@@ -7,7 +7,7 @@ from ramseykit.checks.check import SOLVER, Case, Check, grid
 from ramseykit.checks.examples import BATH, collective, from_matrix, on_lattice, random_state, scattered
 from ramseykit.exact.selection import ENGINES
 from ramseykit.model.baths import DiscreteModes, OhmicBath, OrnsteinUhlenbeck, WhiteNoise
-from ramseykit.model.geometry import Collective, Grid, Independent, Lattice
+from ramseykit.model.geometry import Collective, Grid, Independent, Lattice, Positions
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.signal import Signal
 from ramseykit.model.states import CSS, GHZ, OAT
@@ -52,7 +52,8 @@ def _off_axis(engine: str) -> Sensor:
         return Sensor(state, _ONE_MODE, Collective())
     if engine in ("lattice", "chain"):
         return Sensor(state, DiscreteModes([1.7], [0.45]), Lattice(0.6))
-    return Sensor(state, _ONE_MODE, Lattice(0.6))
+    # Unevenly spaced, or transposing xi would only mirror the chain, which a symmetric state does not notice.
+    return Sensor(state, _ONE_MODE, Positions([0, 0.5, 1.4, 1.7][: 3 if engine == "qubit" else 4]))
 
 
 def _cut_error(sensor: Sensor, t: float, rtol: float) -> list[float]:
