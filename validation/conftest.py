@@ -6,6 +6,7 @@ from ramseykit.checks.running import run_check
 from ramseykit.report.text import report_text
 
 RESULTS = pytest.StashKey[dict]()
+collect_ignore = ["mutants.py", "mutation"]  # `make mutants` has its own dependencies
 
 
 @pytest.fixture(scope="session")
