@@ -78,6 +78,18 @@ def test_the_unit_of_time_changes_nothing_else(seed, unit):
     assert (found.at_bound, len(found.notes)) == (wanted.at_bound, len(wanted.notes))
 
 
+def test_a_later_minimum_at_one_spacing_does_not_hide_the_best_first_one():
+    # A faint fast mode and slow noise widen the range; shots as long as a transit time then do well.
+    bath = rk.OhmicBath() + rk.OrnsteinUhlenbeck(0.02, 3.0) + rk.OhmicBath(1e-12, 3, 1e3)
+    sensor, bounds = rk.Sensor(rk.GHZ(100), bath, rk.Lattice(3.0)), {"spacing": (0.2, 4.0)}
+    best = rk.optimize(sensor, bounds=bounds)
+    firsts = [
+        rk.optimize(replace(sensor, geometry=rk.Lattice(x)), "time").uncertainty for x in (0.4, 0.5, 0.7)
+    ]
+    assert best.uncertainty <= min(firsts)
+    assert best.time == pytest.approx(rk.optimize(best.sensor, "time").time, rel=1e-5)
+
+
 @pytest.mark.parametrize("total_time", [100, 1e4])
 def test_the_bath_phase_alone_can_set_the_optimum(total_time):
     sensor = rk.Sensor(rk.CSS(100), rk.OhmicBath(0.001), rk.Collective())

@@ -69,11 +69,11 @@ class Axes:
         return point
 
     def samples(self, name: str, point: Point) -> Array:
-        """The coordinates at which a scan over `name` starts."""
-        if name == "spacing":
-            return self._spacings()
+        """The coordinates at which a scan over `name` starts. The point's own is one, so nothing worse can win."""
         here, limits = self.coordinate(name, point[name]), self.bounds.get(name)
-        if name.endswith("beta"):  # a rotation repeats after pi
+        if name == "spacing":
+            row = self._spacings()
+        elif name.endswith("beta"):  # a rotation repeats after pi
             low, high = limits or (here - math.pi / 2, here + math.pi / 2)
             row = np.linspace(low, high, 1 + _ROTATIONS * min(math.ceil((high - low) / math.pi - 1e-9), 8))
         else:

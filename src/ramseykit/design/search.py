@@ -64,9 +64,9 @@ class Search:
         if scanned.value == math.inf:
             return None
         only_time = replace(self.axes, free=("time",))
-        if (offset := abs(math.log(scanned.point["time"] / found.point["time"]))) <= scanned.widths["time"]:
+        if abs(math.log(scanned.point["time"] / found.point["time"])) <= scanned.widths["time"]:
             # Where the spacing sits in a narrow ripple, the joint refinement can stall short of the best time.
-            return self._refined(only_time, found) if offset > 0.05 * scanned.widths["time"] else found
+            return self._refined(only_time, replace(found, widths=scanned.widths))
         if self.timing.span is not None:
             return min(
                 found,
@@ -88,8 +88,15 @@ class Search:
         return Found(objective(point), point)
 
     def _best_of(self, candidates: list[Found]) -> Found | None:
-        if len(candidates) > 1:
-            candidates = self._shortlisted(candidates)
+        if len(candidates) < 2:
+            return self._best_settled(candidates)
+        shortlist = self._shortlisted(candidates)
+        best = self._best_settled(shortlist)
+        # A favourite that turns out not to be a first minimum may have displaced a true one.
+        misled = best and best.value > min(map(_value, shortlist)) + _COARSE**2
+        return self._best_settled(candidates) if misled else best
+
+    def _best_settled(self, candidates: list[Found]) -> Found | None:
         best: Found | None = None
         for candidate in candidates:
             found = self.settled(candidate)

@@ -117,26 +117,28 @@ class TimeSearch:
         cost = entries if isinstance(sensor.measurement, Parity) else 16 * (entries + 16)
         return int(np.clip(2**22 // cost, 512, 2**18))
 
-    def _safe_start(self, guess: float, thorough: bool) -> float:
-        """A time, up to `guess`, before which there is one minimum at most.
+    def _first_batch(self, grid: Callable[..., Array], guess: float, thorough: bool) -> Array:
+        """Times to just past `guess`, from one before which there is one minimum at most.
 
-        If the uncertainty still falls there, that minimum comes later. A scan that only ranks designs also
-        trusts the times through which kappa keeps growing smoothly.
+        If the uncertainty still falls there, that minimum comes later. A scan that only ranks designs takes
+        one point an octave for as long as kappa keeps growing smoothly.
         """
         resolution = self.resolution
-        time = max(resolution.end_of_rise, self._affordable)
-        while not thorough and time < guess and resolution.grows_in(octave := resolution.octave_of(time)):
-            time = 1.001 * resolution.start_of(octave + 1)
-        return min(time, guess)
+        low = max(self.earliest, min(guess, max(resolution.end_of_rise, self._affordable)) / 1.3)
+        sparse = []
+        while not thorough and 2 * low < guess / 1.3 and resolution.grows_in(resolution.octave_of(low)):
+            sparse.append(math.log(low))
+            low *= 2
+        high = min(max(1.3 * guess, 1.69 * low), max(self.longest, 1.69 * low))
+        return np.append(sparse, grid(low, high))
 
     def _until_first_rise(
         self, function: Function, grid: Callable[..., Array], guess: float, thorough: bool
     ) -> Curve:
-        low = max(self.earliest, self._safe_start(guess, thorough) / 1.3)
-        high = min(max(1.3 * guess, 1.69 * low), max(self.longest, 1.69 * low))
-        times = grid(low, high)
+        times = self._first_batch(grid, guess, thorough)
+        low, high = math.exp(times[0]), math.exp(times[-1])
         curve = Curve(times, function(times))
-        while low > self.earliest and not curve.y[1] < curve.y[0]:
+        while low > 1.001 * self.earliest and not curve.y[1] < curve.y[0]:
             earlier = max(self.earliest, low / 4)
             curve, low = curve.joined(function, grid(earlier, low)[:-1]), earlier
         reach = 2.0
@@ -146,7 +148,7 @@ class TimeSearch:
                 break
             if np.isinf(curve.y).all() and high > 2**12 * low:  # this design has no signal
                 break
-            later = min(reach * high, self.longest if high < self.longest else math.inf)
+            later = min(reach * high, self.longest if 1.001 * high < self.longest else math.inf)
             curve, high = (
                 curve.joined(function, grid(high, later, curve.x.size)[1:]),
                 later,
