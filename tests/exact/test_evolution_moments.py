@@ -33,16 +33,10 @@ def assert_within_errors(found, wanted):
 @pytest.mark.parametrize("t1", [None, 0.9])
 @pytest.mark.parametrize("uneven", [False, True])
 @pytest.mark.parametrize("bath", [BATH, SLOW])
-def test_every_engine_agrees_with_the_amplitudes_or_refuses(engine, n, t1, uneven, bath):
+def test_every_engine_agrees_with_the_amplitudes(engine, n, t1, uneven, bath):
     signal = rk.Signal(np.linspace(-0.4, 2, n) if uneven else None, frequency=1.2, phase=0.3)
     sensor = rk.Sensor(random_state(n, basis="dicke"), bath, geometry_for(engine), signal=signal, t1=t1)
-    if bath is BATH and engine == "series" and t1:
-        with pytest.raises(ValueError, match="decay"):
-            rk.exact.moments(sensor, 0.35, 0.8, engine=engine)
-    else:
-        assert_within_errors(
-            *(rk.exact.moments(sensor, 0.35, 0.8, engine=name) for name in (engine, "qubit"))
-        )
+    assert_within_errors(*(rk.exact.moments(sensor, 0.35, 0.8, engine=name) for name in (engine, "qubit")))
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -98,11 +98,13 @@ def test_a_curve_that_ends_out_of_reach_is_refused_before_any_other_work(monkeyp
 
 def test_a_refusal_in_the_middle_keeps_what_was_finished():
     def xi(t):
-        return np.full((3, 3), 2.0 if t == 2 else 0.01) * [1, 1, 0.5] * [[1], [1], [0.5]]
+        if t == 2:
+            raise rk.ConvergenceError("no xi at t=2")
+        return np.full((3, 3), 0.01) * [1, 1, 0.5] * [[1], [1], [0.5]]
 
     sensor = rk.Sensor(rk.OAT(3, 0.4, 0.8), rk.GivenCoefficients(np.eye(3), xi))
     with pytest.raises(rk.ConvergenceError, match="t=2") as refusal:
-        rk.exact.moments(sensor, [1, 2, 3], 0.5, engine="series")
+        rk.exact.moments(sensor, [1, 2, 3], 0.5)
     kept = refusal.value.partial.as_array()
     assert np.isnan(kept[:, 1]).all()
     assert_allclose(kept[:, ::2], rk.exact.moments(sensor, [1, 3], 0.5).as_array(), atol=1e-13)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ramseykit.model.evolution import evolutions
+from ramseykit.model.evolution import evolutions, felt_coefficients
 from ramseykit.model.relaxation import Relaxation, relaxation
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states.bases import spin_values, twist_factors
@@ -39,7 +39,7 @@ def density_matrix(sensor: Sensor, t: float, b: float = 0.0) -> "Qobj":
     t, b, n = real_number("t", t, at_least=0), real_number("b", b), sensor.n
     instead = "use rk.exact.moments, or rk.exact.dicke_matrix for collective noise"
     require_memory(16 << 2 * n, f"the density matrix of {n} qubits", instead)
-    initial, coefficients = sensor.state.qubit_array(), sensor.coefficients(t)
+    initial, coefficients = sensor.state.qubit_array(), felt_coefficients(sensor, t)
     require_commuting_decay(sensor, t, "the density matrix")
     spins, xi = spin_values(n), coefficients.xi
     phases = np.exp(1j * (np.einsum("an,an->a", spins @ xi, spins) - b * basis_gains(sensor, t)))
@@ -137,7 +137,7 @@ def dephased_dicke_array(initial: Array, kappa: float, xi: float, phase: float) 
 
 def collective_coefficients(sensor: Sensor, t: float) -> tuple[float, float]:
     """The one kappa and the one xi of collective noise."""
-    coefficients = sensor.coefficients(t)
+    coefficients = felt_coefficients(sensor, t)
     if not coefficients.is_collective:
         raise ValueError(
             f"the Dicke basis needs collective noise, and {sensor.geometry or sensor.bath!r} does not keep "

@@ -31,6 +31,7 @@ ENGINES: dict[str, Callable[[State, Evolution, float], Moments]] = {
     "symmetric": symmetric_moments,
     "qubit": qubit_moments,
 }
+_BY_REQUEST = {"series": ["series", "direct"]}  # large phases are multiplied out, not expanded
 _TRUNCATING_NOTHING = ("dicke", "chain", "symmetric", "qubit")
 _FEW_QUBITS = 40  # up to here N^4 operations cost less than setting up a series
 _SHORT_LATTICE = 12  # and up to here less than a millisecond, which no compiled code is worth loading for
@@ -45,7 +46,7 @@ def at_one_time(
     if by_default and evolution.decays:  # no engine can undo the error of the mean over decay times
         tolerance = max(tolerance, min(16 * state.n**2 * evolution.decays.error, LOOSEST_DEFAULT))
     reasons, spare = [], None
-    for name in [engine] if engine else cheapest_first(state, evolution):
+    for name in _BY_REQUEST.get(engine, [engine]) if engine else cheapest_first(state, evolution):
         try:
             found = ENGINES[name](state, evolution, tolerance)
         except (ConvergenceError, TooLargeError) as refusal:

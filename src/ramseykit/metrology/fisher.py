@@ -1,6 +1,7 @@
 """Fisher information about b, from one shot."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from ramseykit.exact.symmetrised import symmetric_noise
 from ramseykit.metrology.estimators import standard_variance
 from ramseykit.metrology.fringe import sinusoid
 from ramseykit.metrology.outcomes import outcome_fringes
+from ramseykit.model.evolution import felt_coefficients
 from ramseykit.model.readouts import Parity
 from ramseykit.model.relaxation import relaxation
 from ramseykit.model.sensor import Sensor, require_sensor
@@ -113,7 +115,9 @@ def _between_branches(sensor: Sensor, t: Array, start: Branches) -> Array:
     )
     from_up = np.log(start.up) + np.logaddexp(stays_up, for_all(np.log(decay.to_down)))
     from_down = np.log(start.down) + np.logaddexp(stays_down, for_all(np.log(decay.to_up)))
-    exponent = -2 * branch_decay(sensor, t, sensor.coefficients) - np.logaddexp(from_up, from_down)
+    exponent = -2 * branch_decay(sensor, t, partial(felt_coefficients, sensor)) - np.logaddexp(
+        from_up, from_down
+    )
     return np.asarray((2 * abs(start.coherence) * branch_gain(sensor, t)) ** 2 * np.exp(exponent))
 
 

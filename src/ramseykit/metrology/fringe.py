@@ -13,6 +13,7 @@ from ramseykit.exact.readouts.spin import spin_curve
 from ramseykit.exact.readouts.untwist import untwist_curve
 from ramseykit.exact.symmetrised import has_equal_gains
 from ramseykit.model.baths import WhiteNoise
+from ramseykit.model.evolution import felt_coefficients
 from ramseykit.model.fringes import Curve, Fringe, Sinusoid
 from ramseykit.model.geometry import Collective
 from ramseykit.model.readouts import Parity, SpinReadout, Untwist
@@ -103,5 +104,5 @@ def warn_if_blind(sensor: Sensor, t: Array, found: Fringe) -> None:
 
 def _coefficients(sensor: Sensor, method: str) -> CoefficientsAt:
     if method == "exact":
-        return sensor.coefficients
+        return partial(felt_coefficients, sensor)
     return partial(analytic.ladder.rung_coefficients, sensor, method=method)

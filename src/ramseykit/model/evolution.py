@@ -84,11 +84,16 @@ class Evolution:
         return replace(self, coefficients=coefficients, decays=self.decays and self.decays.as_layout(layout))
 
 
+def felt_coefficients(sensor: Sensor, t: Array | float) -> Coefficients:
+    """kappa and xi for use on a state, which cannot feel the last digits of a kappa that pulses have suppressed."""
+    with for_coherences(sensor.n):
+        return sensor.coefficients(t)
+
+
 def evolutions(sensor: Sensor, times: Array) -> list[Evolution]:
     """The evolution at each of a flat array of checked times, from one call to the bath."""
     gains = sensor.gains(times)
-    with for_coherences(sensor.n):
-        found = sensor.coefficients(times[0] if len(times) == 1 else times)
+    found = felt_coefficients(sensor, times[0] if len(times) == 1 else times)
     if len(times) == 1:
         each = [found]
     else:

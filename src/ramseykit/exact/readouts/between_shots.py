@@ -12,6 +12,7 @@ j apart, so the variance of the run's mean is [Var + sum_j 2 (1 - j / M) Cov(j)]
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -20,6 +21,7 @@ from ramseykit.exact.branches import branch_decay
 from ramseykit.model.baths import Bath
 from ramseykit.model.baths.lagged import shot_covariances
 from ramseykit.model.coefficients import Coefficients, Layout
+from ramseykit.model.evolution import felt_coefficients
 from ramseykit.model.fringes import Curve, Sinusoid
 from ramseykit.model.geometry import Geometry
 from ramseykit.model.pulses import Sequences
@@ -74,7 +76,7 @@ def require_shots(shots: float) -> None:
 def of_spin(run: Run) -> BetweenShots:
     """For Jx and Jy, whose terms are the qubits' own spins."""
     sensor, t = run.sensor, run.t
-    own = sensor.coefficients(t).own_kappa + t / (sensor.t1 or math.inf)
+    own = felt_coefficients(sensor, t).own_kappa + t / (sensor.t1 or math.inf)
     decay = own if own.size == 1 else np.add.outer(own, own) / 2
     start, gains = (1 - 2 * sensor.measurement.error) * _own_spins(sensor.state), sensor.gains(t)
 
@@ -102,7 +104,7 @@ def of_spin(run: Run) -> BetweenShots:
 def of_branches(run: Run, fringe: Sinusoid) -> BetweenShots:
     """For the parity between all up and all down, which is one qubit with the sum of all the phases."""
     sensor = run.sensor
-    decay = 2 * branch_decay(sensor, np.asarray(run.t), sensor.coefficients)
+    decay = 2 * branch_decay(sensor, np.asarray(run.t), partial(felt_coefficients, sensor))
     opposite, same = np.zeros((2, 2))
     for weights, lagged in run.lags():
         opposite += weights @ exp_difference(-decay, 2 * lagged.ghz_decay)
@@ -121,7 +123,7 @@ def of_branches(run: Run, fringe: Sinusoid) -> BetweenShots:
 def of_any_curve(run: Run, curve_of: Callable[[Sensor], Curve]) -> BetweenShots:
     """For any readout, if all qubits share the noise that outlasts a shot. The terms are then harmonics of a turn."""
     sensor = run.sensor
-    found = sensor.coefficients(run.t)
+    found = felt_coefficients(sensor, run.t)
     refusal = ValueError(
         f"consecutive shots with {sensor.measurement!r} on this state need noise that is collective, apart from "
         "independent white noise; a spin readout, and parity on a GHZ state, take any classical noise"
