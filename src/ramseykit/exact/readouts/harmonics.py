@@ -18,11 +18,20 @@ _BLOCK = 2**20
 
 def fourier_sum(terms: Array, turn: Array) -> Array:
     """Re sum_d terms[d] exp(i d turn), with the shape of `turn` followed by any further axes of `terms`."""
+    if turn.ndim == 1 and len(turn) > len(terms) and _goes_round(turn):
+        started = (terms.T * np.exp(1j * turn[0] * np.arange(len(terms)))).T
+        return np.fft.ifft(started, len(turn), axis=0, norm="forward").real
     offsets = np.flatnonzero(terms.reshape(len(terms), -1).any(axis=1))
     kept = terms if len(offsets) == len(terms) else terms[offsets]
     blocks = np.array_split(turn.ravel(), max(1, min(turn.size, turn.size * len(offsets) // _BLOCK)))
     sums = [(np.exp(1j * np.outer(block, offsets)) @ kept).real for block in blocks]
     return np.concatenate(sums).reshape((*turn.shape, *terms.shape[1:]))
+
+
+def _goes_round(turn: Array) -> bool:
+    """Whether these are even steps once around the circle, as in a scan, so that a fast transform serves."""
+    even = turn[0] + 2 * np.pi * np.arange(len(turn)) / len(turn)
+    return bool(np.abs(turn - even).max() <= 16 * EPSILON * np.pi)
 
 
 def folded(terms: Array, offsets: Array, size: int) -> Array:
