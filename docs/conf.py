@@ -6,7 +6,8 @@ from pathlib import Path
 
 import ramseykit
 
-sys.path.insert(0, str(Path(__file__).parent / "_site"))
+_SITE = Path(__file__).parent / "_site"
+sys.path.insert(0, str(_SITE))
 
 project = "ramseykit"
 release = version = ramseykit.__version__
@@ -33,8 +34,8 @@ default_role = "literal"  # docstrings write `code` as Markdown does
 highlight_language = "python3"
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
-autodoc_typehints = "description"
-autodoc_typehints_description_target = "documented_params"
+autodoc_typehints = "none"  # NumPy's aliases expand to several lines each
+napoleon_attr_annotations = False
 napoleon_numpy_docstring = False
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
@@ -52,5 +53,5 @@ html_static_path = ["_site/static", str(_mathjax / mathjax_path)]
 html_extra_path = ["_site/root"]
 html_css_files = ["manual.css"]
 html_copy_source = False
-html_search_scorer = "_site/scorer.js"
+html_search_scorer = str(_SITE / "scorer.js")
 copybutton_exclude = ".linenos, .gp, .go"  # prompts and outputs

@@ -15,13 +15,13 @@ _LISTED = re.compile(r"^- `([\w.]+)`(?:, with (.+))?$", re.M)
 _MENTION = re.compile(r"(rk\.)?([A-Za-z_][\w.]*)(\(.*\))?")
 _CODE = re.compile(r"(`+[^`]+`+)")
 
-# Methods by which the library's parts talk to one another.
-_PLUMBING = (
-    "as_layout, coordinates, correlators, delayed_kernel, dicke_array, filtered_kernel, flip_weights, "
-    "from_array, is_by_lag, is_even, is_ghz, lagged_coefficients, layout, line_kernel, line_positions, "
-    "main_axis, outcome, outcomes, pulsed_coefficients, qubit_array, require_axis, require_placement, "
-    "require_qubits, require_time_dependence, stacked, storage, tabulate, taken, transit_times"
-)
+# Members by which the library's parts talk to one another.
+_PLUMBING = """
+    as_layout coordinates correlators delayed_kernel dicke_array edges family filtered_kernel flip_weights
+    from_array from_logarithm is_by_lag is_even is_ghz jumps kernel lagged_coefficients layout line_kernel
+    line_positions main_axis outcome outcomes pulsed_coefficients qubit_array require_axis require_placement
+    require_qubits require_time_dependence signs stacked storage tabulate taken transform transit_times
+""".split()  # noqa: SIM905
 
 
 def _entry(listed: re.Match[str]) -> str:
@@ -35,7 +35,10 @@ def _entry(listed: re.Match[str]) -> str:
     elif issubclass(found, Exception):
         directive = f".. autoexception:: {name}"
     else:
-        directive = f".. autoclass:: {name}\n   :members:\n   :exclude-members: {_PLUMBING}\n"
+        hidden = [*_PLUMBING, *getattr(found, "_fields", ())]
+        if ramseykit.Bath in found.__mro__[1:]:
+            hidden += vars(ramseykit.Bath)
+        directive = f".. autoclass:: {name}\n   :members:\n   :exclude-members: {', '.join(hidden)}\n"
         for member in re.findall(r"`(\w+)`", listed[2] or ""):
             directive += f"\n   .. automethod:: {member}"
     return f"```{{eval-rst}}\n{directive}\n```\n"
@@ -58,6 +61,18 @@ def _keep_text_plain(
             parts[::2] = [re.sub(r"([|*]|_\b)", r"\\\1", prose) for prose in parts[::2]]
             parts[2::2] = [re.sub(r"^(?=\w)", r"\\ ", prose) for prose in parts[2::2]]  # as in `Qobj`s
             lines[row] = "".join(parts)
+    if kind == "property" and lines:
+        lines[0] = f": {lines[0]}"  # Napoleon takes all before the first colon for a type
+
+
+def _name_result(
+    app: Sphinx, kind: str, name: str, thing: object, options: object, signature: str, returned: str
+) -> tuple[str, str] | None:
+    """Show a return type only where it is one of the library's, and so links to its fields."""
+    result = getattr(thing, "__annotations__", {}).get("return")
+    if kind == "function" and inspect.isclass(result) and result.__module__.startswith("ramseykit"):
+        return signature, f"~{result.__module__}.{result.__name__}"
+    return None
 
 
 def _link_code_spans(app: Sphinx, tree: nodes.document) -> None:
@@ -90,6 +105,7 @@ def _shorten_signatures(app: Sphinx, tree: nodes.document) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _expand_list)
     app.connect("autodoc-process-docstring", _keep_text_plain, priority=400)  # before Napoleon adds markup
+    app.connect("autodoc-process-signature", _name_result)
     app.connect("doctree-read", _link_code_spans)
     app.connect("doctree-read", _shorten_signatures)
     return {"parallel_read_safe": True}

@@ -70,7 +70,7 @@ def lambert_spacing(n: int) -> float:
 
 
 def asymptotic_spacing(n: int) -> float:
-    """The same to two terms: x = 2 pi / (3 (L + log L)), with L = log(3 pi^(2/3) N^(1/3)) (Eq. A12)."""
+    """The best spacing to two terms: x = 2 pi / (3 (L + log L)), with L = log(3 pi^(2/3) N^(1/3)) (Eq. A12)."""
     third = _logarithm(n) / 3
     return 2 * math.pi / (3 * (third + math.log(third)))
 

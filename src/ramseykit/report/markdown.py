@@ -62,29 +62,42 @@ def _passed(results: list[Result]) -> list[Result]:
 
 
 def _audit_tables() -> str:
-    sections = {name: _audit_table(group) for name, group in audit_sections(_audit()).items()}
+    sections = {name: _audit_section(group) for name, group in audit_sections(_audit()).items()}
     sections["Definitions"] = "; ".join(f"Eq. {number}, {what}" for number, what in DEFINITIONS.items()) + "."
     return "\n\n".join(f"## {name}\n\n{text}" for name, text in sections.items())
 
 
-def _audit_table(results: Sequence[Result]) -> str:
-    """Forms are set side by side where the paper's fails; elsewhere the order of the error is shown."""
-    rows = []
-    for result in results:
-        check = result.check
-        finding = as_markdown(f"{result.finding} {check.convention}".strip())
-        if check.inherited_from:
-            finding += f" It follows from `{check.inherited_from}`."
-        forms = (
-            [f"${tex}$" for tex in (check.printed.tex, check.printed.corrected_tex)] if check.printed else []
-        )
-        order = [] if check.printed or check.gap else [as_formula(order_in_words(check))]
-        rows.append([", ".join(check.equations), finding, *forms, *order, f"`{check.name}`"])
+def _audit_section(results: Sequence[Result]) -> str:
+    """A table, or a list where there are printed forms, which are too wide for its columns."""
     first = results[0].check
-    middle = ["error falls like"]
-    if first.printed or first.gap:
-        middle = ["printed", "read with" if first.convention else "corrected"] if first.printed else []
-    return _table(["where", "finding", *middle, "check"], rows)
+    if first.printed:
+        return "\n".join(map(_printed_entry, results))
+    rows = [
+        [
+            ", ".join(result.check.equations),
+            _finding(result),
+            *([] if first.gap else [as_formula(order_in_words(result.check))]),
+            f"`{result.check.name}`",
+        ]
+        for result in results
+    ]
+    return _table(["where", "finding", *([] if first.gap else ["error falls like"]), "check"], rows)
+
+
+def _printed_entry(result: Result) -> str:
+    check = result.check
+    assert check.printed is not None  # a section holds checks of one verdict
+    return (
+        f"- **{', '.join(check.equations)}.** {_finding(result)} (`{check.name}`)\n"
+        f"  - Printed: $\\displaystyle {check.printed.tex}$\n"
+        f"  - {'Read with' if check.convention else 'Corrected'}: $\\displaystyle {check.printed.corrected_tex}$"
+    )
+
+
+def _finding(result: Result) -> str:
+    check = result.check
+    finding = as_markdown(f"{result.finding} {check.convention}".strip())
+    return finding + (f" It follows from `{check.inherited_from}`." if check.inherited_from else "")
 
 
 def _quantum_noise_table(folder: Path) -> str:

@@ -22,7 +22,8 @@ def report_text(results: Sequence[Result]) -> str:
     failures = [f"{result.check.name} fails: {result.problem}" for result in results if result.problem]
     audit = [textwrap.fill(audit_in_words(results), _WIDTH)] if audit_sections(results) else []
     tally = ", ".join(f"{count} {verdict}" for verdict, count in counts(results).items())
-    ending = "\n".join([*failures, *audit, f"{len(results)} checks: {tally}"])
+    noun = "check" if len(results) == 1 else "checks"
+    ending = "\n".join([*failures, *audit, f"{len(results)} {noun}: {tally}"])
     return "\n\n".join(filter(None, [headline, listing, repeated, ending]))
 
 

@@ -1,4 +1,4 @@
-"""The same physics by QuTiP's own solvers, which know nothing of gamma and phi."""
+"""A sensor's evolution by QuTiP's own solvers, which know nothing of gamma and phi."""
 
 from ramseykit.solvers.master_equation import MasterEquation
 from ramseykit.solvers.operators import measured_moments, reference_ket
