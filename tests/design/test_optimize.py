@@ -32,6 +32,7 @@ def test_all_four_parameters_reach_the_minimum_of_an_independent_search(state):
     assert found.uncertainty == pytest.approx(wanted, rel=1e-7)
 
 
+@pytest.mark.filterwarnings("ignore:the default readout")  # the largest twists of the scan leave no mean spin
 @pytest.mark.parametrize("name", ["theta", "beta"])
 def test_one_angle_at_a_fixed_time(name):
     start = {"theta": 0.05, "beta": 1.2}

@@ -78,6 +78,13 @@ def test_the_unit_of_time_changes_nothing_else(seed, unit):
     assert (found.at_bound, len(found.notes)) == (wanted.at_bound, len(wanted.notes))
 
 
+def test_a_weak_mode_on_two_qubits_still_sets_the_first_minimum():
+    bath = rk.DiscreteModes([8.28], [0.53]) + rk.OhmicBath(0.0205)
+    sensor, times = rk.Sensor(rk.GHZ(2), bath, rk.Lattice(0.053)), np.linspace(0.01, 5, 2000)
+    first = times[np.argmax(np.diff(rk.uncertainty(sensor, times)) > 0)]
+    assert rk.optimize(sensor, "time", total_time=40).time == pytest.approx(first, abs=3e-3)
+
+
 def test_a_later_minimum_at_one_spacing_does_not_hide_the_best_first_one():
     # A faint fast mode and slow noise widen the range; shots as long as a transit time then do well.
     bath = rk.OhmicBath() + rk.OrnsteinUhlenbeck(0.02, 3.0) + rk.OhmicBath(1e-12, 3, 1e3)

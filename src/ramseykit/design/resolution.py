@@ -119,7 +119,8 @@ class Resolution:
             times = (start * _PLACES)[:, None] + (steps[:, None] * _STEPS)[..., None] * np.arange(7)
             decay = _decay(self._probes, times)
             sizes = np.abs(decay @ _SIXTH_DIFFERENCE).max(axis=-1)
-            felt = (sizes > faint * decay.max()) & (sizes * self.sensor.n**2 > _UNFELT)
+            # A ripple also goes unfelt where even N^2 times it is small, as it is under very weak noise.
+            felt = (sizes > faint * decay.max()) & (sizes * self.sensor.n**2 > faint / 10)
             step, size = min([step, *steps[felt]]), max([size, *sizes[felt]])
             least = min(least, decay.min())
             if not felt[1:].any():
