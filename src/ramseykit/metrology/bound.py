@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramseykit.metrology.bound_search import ROUNDING, least_bound, noise_operator
+from ramseykit.metrology.bound_search import ROUNDING, least_bound, noise_operator, require_dense_bound
 from ramseykit.model.coefficients import Coefficients, Layout
 from ramseykit.model.pulses import Pulses
 from ramseykit.model.sensor import Sensor, require_sensor
@@ -44,6 +44,8 @@ def fisher_bound(sensor: Sensor, t: ArrayLike) -> Values:
     """
     require_sensor(sensor)
     times = real_array("t", t, at_least=0)
+    if sensor.geometry is not None and sensor.geometry.layout is Layout.GENERAL:
+        require_dense_bound(sensor.n)
     flat, step = times.ravel(), max(1, _BLOCK // sensor.n**2)
     bounds = np.empty(flat.size)
     for index in with_progress(range(flat.size), "times"):

@@ -48,11 +48,16 @@ class NoiseOperator:
     cost: float  # of one inversion, in numbers passed over
 
 
+def require_dense_bound(n: int) -> None:
+    """Refuse a bound that needs the whole matrix kappa, and its factors, if they would not fit."""
+    require_memory(64 * n**2, f"the Fisher bound of {n} qubits", "use rk.Lattice or rk.Grid")
+
+
 def noise_operator(coefficients: Coefficients) -> NoiseOperator:
     """kappa as an operator, dense only if it is small or has no structure."""
     n, layout, kappa = coefficients.n, coefficients.layout, coefficients.kappa_values
     if layout is Layout.GENERAL or n <= _DENSE:
-        require_memory(64 * n**2, f"the Fisher bound of {n} qubits", "use rk.Lattice or rk.Grid")
+        require_dense_bound(n)
         return _dense_operator(coefficients.as_layout(Layout.GENERAL))
     require_memory(400 * n, f"the Fisher bound of {n} qubits", "use fewer qubits")
     error = ROUNDING * float(coefficients.storage.product(np.abs(kappa))(np.ones(n)).max())
