@@ -31,9 +31,9 @@ myst_heading_anchors = 4
 nb_execution_mode = "off"  # `make run-notebooks` executes them; the site shows the stored outputs
 
 default_role = "literal"  # docstrings write `code` as Markdown does
+smartquotes = False  # docstrings quote the strings that are to be typed
 highlight_language = "python3"
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 autodoc_typehints = "none"  # NumPy's aliases expand to several lines each
 napoleon_attr_annotations = False
 napoleon_numpy_docstring = False
