@@ -25,3 +25,15 @@ def test_a_kappa_too_small_to_resolve_does_not_stop_what_cannot_feel_it():
     assert rk.quantum_fisher(sensor, 0.02) == pytest.approx(information)
     assert rk.uncertainty(sensor, 0.02, None, "standard", 0.02) == pytest.approx(information**-0.5)
     assert rk.exact.density_matrix(sensor, 0.02)[0, 3] == pytest.approx(0.5)
+
+
+def test_exact_ghz_results_never_pass_through_the_approximations(monkeypatch):
+    sensor = rk.Sensor(rk.GHZ(5), rk.OhmicBath(0.3, 2.0, 1.5), rk.Lattice(0.4))
+    contrast = 2 * abs(rk.exact.density_matrix(sensor, 0.2)[0, 31])
+    monkeypatch.delattr(rk.analytic, "ladder")
+    monkeypatch.delattr(rk.analytic, "moments")
+    assert rk.uncertainty(sensor, 0.2, None, "standard", 0.2) == pytest.approx(1 / contrast)
+    assert rk.quantum_fisher(sensor, 0.2) == pytest.approx(contrast**2)
+    assert rk.outcome_distribution(sensor, 0.2, axis="x").probabilities[0] == pytest.approx(
+        (1 + contrast) / 2
+    )
