@@ -19,7 +19,9 @@ OPTIMUM_FORMAT = 2
 def add_optimize_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options of `optimize`."""
     parser.description = (
-        "Minimise a sensor's uncertainty. Example: ramseykit optimize --state oat --qubits 1000"
+        "Minimise a sensor's uncertainty: the standard deviation of the estimated angular frequency after the "
+        "total time. With times in seconds it is in rad/s, so divide by 2 pi for Hz. "
+        "Example: ramseykit optimize --state oat --qubits 1000"
     )
     parser.usage = "%(prog)s --state {ghz,css,oat} --qubits N [options]"
     add = parser.add_argument
@@ -31,7 +33,7 @@ def add_optimize_arguments(parser: argparse.ArgumentParser) -> None:
         "(default: time and spacing, unless given)",
     )
     add("--time", type=float, help="the time of one shot, if it is not optimised")
-    add("--total-time", type=float, default=1.0, help="the whole budget (default: 1)")
+    add("--total-time", type=float, default=1.0, help="the time for all shots together (default: 1)")
     add(
         "--dead-time",
         type=float,
@@ -44,7 +46,12 @@ def add_optimize_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="let classical noise carry on from shot to shot (default: shots are independent)",
     )
-    add("--estimator", choices=["ratio", "ratio-atan2", "standard"], default="ratio", help="default: ratio")
+    add(
+        "--estimator",
+        choices=["ratio", "ratio-atan2", "standard"],
+        default="ratio",
+        help="ratio (default) needs no knowledge of the noise; standard needs it, and is more precise",
+    )
     add(
         "--method",
         choices=["exact", "cumulant", "classical", "short-time", "large-n"],
@@ -57,7 +64,7 @@ def add_optimize_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         nargs="?",
         const=STANDARD_OUTPUT,
-        help="write the result as JSON (default: print it)",
+        help="write the result as JSON; with no FILE, print it",
     )
     add_sensor_arguments(parser)
     parser.set_defaults(run=_optimize)

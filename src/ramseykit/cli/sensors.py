@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import ramseykit as rk
+from ramseykit.cli.wording import flag
 
 if TYPE_CHECKING:
     from ramseykit.model.geometry import Geometry
@@ -34,7 +35,7 @@ _SEQUENCES = "hahn, cpmg:N, udd:N, or fractions of the shot such as 0.25,0.75"
 # Each is passed on under its own name to the bath that has it.
 _BATH_OPTIONS: dict[str, dict[str, Any]] = {
     "alpha": {"help": "ohmic: strength (default: 1)"},
-    "s": {"help": "ohmic: Ohmicity (default: 3)"},
+    "s": {"help": "ohmic: power of the frequency in the spectral density (default: 3)"},
     "cutoff": {"help": "ohmic: cutoff frequency (default: 1)"},
     "shape": {
         "help": "ohmic: shape of the cutoff",
@@ -79,11 +80,22 @@ _BATH_OPTIONS: dict[str, dict[str, Any]] = {
 def add_sensor_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options for the state, the geometry, the experiment and the bath."""
     add = parser.add_argument_group("sensor").add_argument
-    add("--state", choices=["ghz", "css", "oat"], type=str.lower, required=True)
+    add(
+        "--state",
+        choices=["ghz", "css", "oat"],
+        type=str.lower,
+        required=True,
+        help="GHZ, coherent (unentangled), or squeezed by one-axis twisting",
+    )
     add("--qubits", type=float, required=True, metavar="N")
     add("--theta", type=float, help="oat: twist (default: the best squeezing)")
     add("--beta", type=float, help="oat: rotation (default: the best squeezing)")
-    add("--geometry", choices=list(_GEOMETRY_OPTIONS), default="lattice", help="default: lattice, a line")
+    add(
+        "--geometry",
+        choices=list(_GEOMETRY_OPTIONS),
+        default="lattice",
+        help="a row (default), an array, one noise for all qubits, or each qubit its own",
+    )
     add("--spacing", type=float, help="lattice, grid: distance between neighbours")
     add(
         "--speed",
@@ -120,10 +132,16 @@ def add_sensor_arguments(parser: argparse.ArgumentParser) -> None:
         "--readout-beta", type=float, metavar="ANGLE", help="untwist: rotation to undo (default: that of oat)"
     )
     add("--t1", type=float, metavar="TIME", help="relaxation time of each qubit (default: none)")
-    add = parser.add_argument_group("noise", "Frequencies are angular, and hbar = k_B = 1.").add_argument
-    add("--bath", choices=list(_BATHS), help="default: ohmic, or measured with --spectrum")
+    add = parser.add_argument_group(
+        "noise", "Frequencies are angular, except in a measured spectrum, and hbar = k_B = 1."
+    ).add_argument
+    add(
+        "--bath",
+        choices=list(_BATHS),
+        help="ou is Ornstein-Uhlenbeck noise (default: ohmic, or measured with --spectrum)",
+    )
     for name, settings in _BATH_OPTIONS.items():
-        add(_flag(name), **{"dest": name, "type": float, **settings})
+        add(flag(name), **{"dest": name, "type": float, **settings})
     add("--local-rate", type=float, metavar="RATE", help="add independent white noise of this rate")
 
 
@@ -140,8 +158,7 @@ def sensor_from(options: argparse.Namespace, spacing_is_free: bool = False) -> "
         with _blaming("--local-rate"):
             bath += rk.WhiteNoise(options.local_rate).on(rk.Independent())
     tone = _given(options, ["weights", "frequency", "phase"], "signal_")
-    with _blaming("--signal"):
-        signal = rk.Signal(**tone) if tone else None
+    signal = rk.Signal(**tone) if tone else None
     sensor = rk.Sensor(
         state, bath, geometry, pulses=_pulses_from(options.pulses), signal=signal, t1=options.t1
     )
@@ -199,8 +216,10 @@ def _readout_from(options: argparse.Namespace, sensor: "rk.Sensor") -> "Readout 
         "parity": rk.Parity,
         "untwist": rk.Untwist,
     }
-    with _blaming("--readout"):
+    try:
         readout: Readout = kinds[options.readout](**given)
+    except ValueError as problem:  # the state has angles of the same names
+        raise ValueError(re.sub(r"^(?=(theta|beta) )", "readout_", str(problem))) from None
     return readout
 
 
@@ -210,7 +229,7 @@ def _bath_from(options: argparse.Namespace) -> "rk.Bath":
     parameters = inspect.signature(build).parameters
     _refuse_given(options, [name for name in _BATH_OPTIONS if name not in parameters], f"--bath {kind}")
     given = _given(options, list(parameters))
-    if missing := [_flag(k) for k, p in parameters.items() if p.default is p.empty and k not in given]:
+    if missing := [flag(k) for k, p in parameters.items() if p.default is p.empty and k not in given]:
         raise ValueError(f"--bath {kind} needs {' and '.join(missing)}")
     try:
         return build(**given)
@@ -225,11 +244,7 @@ def _bath_from(options: argparse.Namespace) -> "rk.Bath":
 def _refuse_given(options: argparse.Namespace, names: list[str], choice: str) -> None:
     for name in names:
         if getattr(options, name) is not None:
-            raise ValueError(f"{_flag(name)} does not apply to {choice}")
-
-
-def _flag(name: str) -> str:
-    return "--spectrum" if name == "path" else "--" + name.replace("_", "-")
+            raise ValueError(f"{flag(name)} does not apply to {choice}")
 
 
 def _given(options: argparse.Namespace, names: list[str], prefix: str = "") -> dict[str, Any]:
@@ -237,9 +252,9 @@ def _given(options: argparse.Namespace, names: list[str], prefix: str = "") -> d
 
 
 @contextmanager
-def _blaming(flag: str) -> Iterator[None]:
+def _blaming(culprit: str) -> Iterator[None]:
     """Put the flag before an error that names only the library's argument."""
     try:
         yield
     except ValueError as problem:
-        raise ValueError(f"{flag}: {problem}") from None
+        raise ValueError(f"{culprit}: {problem}") from None

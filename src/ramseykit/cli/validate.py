@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         nargs="?",
         const=STANDARD_OUTPUT,
-        help="write the results as JSON (default: print them)",
+        help="write the results as JSON; with no FILE, print them",
     )
     add("--html", metavar="FILE", help="write a self-contained report, with the figures")
     add("--baseline", metavar="FILE", help="compare the values with a stored baseline")

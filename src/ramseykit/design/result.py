@@ -52,5 +52,5 @@ class Optimum:
             "estimator": self.estimator,
             "shots": self.shots,
         }
-        summary = aligned_summary(f"Optimum for {self.sensor.n:,} qubits", rows)
+        summary = aligned_summary(f"Optimum for {self.sensor.n:,} qubit{'s' * (self.sensor.n > 1)}", rows)
         return "\n".join([summary, *(f"Note: {note}" for note in self.notes)])

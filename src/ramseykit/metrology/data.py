@@ -78,7 +78,9 @@ def estimate(
     given = {axis: data for axis, data in [("x", x), ("y", y)] if data is not None}
     if tuple(given) != axes:
         raise ValueError(
-            f"the {estimator} estimator takes exactly {' and '.join(axes)} for {sensor.measurement!r}"
+            f"the {estimator} estimator takes exactly {' and '.join(axes)} for {sensor.measurement!r}, "
+            f"got {' and '.join(given) or 'no data'}"
+            + ("; for one axis alone, pass estimator='standard'" if len(given) == 1 < len(axes) else "")
         )
 
     samples = {axis: _sample_mean(axis, data, sensor) for axis, data in given.items()}

@@ -1,6 +1,7 @@
 """The numbers that people quote: squeezing and coherence time."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -79,6 +80,16 @@ def coherence_time(sensor: Sensor) -> float:
     def excess(t: Array) -> Array:
         return np.asarray(contrast(t) / start - _LEVEL)
 
+    # The scan starts far below the answer, where a doubt such as the end of a measured spectrum does not matter.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        found, latest = _scan(sensor, excess)
+    excess(np.array([latest]))
+    return found
+
+
+def _scan(sensor: Sensor, excess: Callable[[Array], Array]) -> tuple[float, float]:
+    """The first zero of `excess`, or infinity, and the latest time on which that answer rests."""
+    latest = 0.0
     for octave in with_progress(
         _octaves(sensor, lambda t: excess(np.array([t]))[0] > 0.999 - _LEVEL), "times"
     ):
@@ -86,8 +97,10 @@ def coherence_time(sensor: Sensor) -> float:
             # A ripple on the decay can cross a little earlier, so the last stretch is looked at more closely.
             closer = _first_crossing(excess, np.linspace(bracket[0] ** 3 / bracket[1] ** 2, bracket[1], 48))
             low, high = closer or bracket
-            return float(brentq(lambda t: excess(np.array([t]))[0], low, high, xtol=1e-13 * low))
-    return math.inf
+            found = float(brentq(lambda t: excess(np.array([t]))[0], low, high, xtol=1e-13 * low))
+            return found, found
+        latest = octave[-1]
+    return math.inf, latest
 
 
 def _contrast(sensor: Sensor) -> Callable[[Array], Array]:

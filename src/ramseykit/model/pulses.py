@@ -166,7 +166,10 @@ def as_sequences(pulses: Pulses | Sequence[Pulses], n: int) -> Sequences:
     if isinstance(pulses, Pulses):
         return pulses
     if not (isinstance(pulses, Sequence) and all(isinstance(each, Pulses) for each in pulses)):
-        raise ValueError(f"pulses must be rk.Pulses(fractions) or a list of them, got {reprlib.repr(pulses)}")
+        raise ValueError(
+            f"pulses must be rk.Pulses(fractions) or a list of them, with rk.Pulses([]) for a qubit that has "
+            f"none, got {reprlib.repr(pulses)}"
+        )
     if len(pulses) != n:
         raise ValueError(f"pulses must list one sequence for each of {n} qubits, got {len(pulses)}")
     return pulses[0] if all(each == pulses[0] for each in pulses) else tuple(pulses)
