@@ -41,7 +41,7 @@ def filter_functions(accuracy=1e-6):
     ]
     for label, target, pulses, work, problem, (frequencies, densities) in cases:
         ours, times = measure(work, pulses=pulses, **problem), problem["times"]
-        sampled = np.arange(10, len(times), 20)
+        sampled = np.arange(16, len(times), 33)
         spectrum = {"frequencies": frequencies, "densities": densities}
         goal = {"wanted": ours.values, "accuracy": accuracy, "sampled": sampled}
         closed, general = in_peer("filter_functions", "kappa", **spectrum, times=times, pulses=pulses, **goal)

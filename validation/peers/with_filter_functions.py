@@ -4,8 +4,8 @@ The grid is even in u, where w = (knee / t) ln(1 + e^u). So it is logarithmic be
 where the filter oscillates, and the package's trapezoid rule converges much faster in u than in w.
 """
 
-import itertools
 import math
+from itertools import product
 
 import filter_functions as ff
 import numpy as np
@@ -13,6 +13,7 @@ from speed.measuring import Measurement, measure
 
 KNEES = 4.0 ** np.arange(1, 10)
 STEPS = 2.0 ** -np.arange(0, 18, 0.5)
+GROUPS = 10  # of neighbouring times, each with its own knee and step
 
 
 def _ends(band, t, knee):
@@ -67,27 +68,28 @@ def kappa(frequencies, densities, times, pulses, wanted, accuracy, sampled):
         )
         return ff.util.integrate(density * slope * filter_function(w, t, pulses), dx=du) / np.pi
 
-    def curve(times, grid, filter_function):
-        return np.array([at(t, grid, filter_function) for t in times])
+    def curve(chosen, filter_function):
+        return np.array([at(times[k], grids[k], filter_function) for k in chosen])
 
-    def size(grid, times=times):
-        return sum(_count(band, t, *grid) for t in times)
+    def size(chosen):
+        return sum(_count(band, times[k], *grids[k]) for k in chosen)
 
-    def will_do(grid):
-        return all(
-            abs(at(t, grid, _closed_form) / k - 1) <= accuracy for t, k in zip(times, wanted, strict=True)
+    def coarsest(group):
+        def will_do(grid):
+            return all(abs(at(times[k], grid, _closed_form) / wanted[k] - 1) <= accuracy for k in group)
+
+        middle = np.median(times[group])
+        return next(
+            filter(will_do, sorted(product(KNEES, STEPS), key=lambda grid: _count(band, middle, *grid)))
         )
 
-    sample = times[sampled]
-    grid = next(filter(will_do, sorted(itertools.product(KNEES, STEPS), key=lambda grid: size(grid, sample))))
-    settings = f"{size(grid) / len(times):,.0f} frequencies"
-    closed = measure(curve, times=times, grid=grid, filter_function=_closed_form)
-    routes = [_from_scratch] * (pulses <= 10) + [_by_periods] * (pulses >= 10)
-    general = min(
-        (measure(curve, times=sample, grid=grid, filter_function=route) for route in routes),
-        key=lambda found: found.seconds,
-    )
+    every, grids = range(len(times)), []
+    for group in np.array_split(every, GROUPS):
+        grids += [coarsest(group)] * len(group)
+    closed = measure(curve, chosen=every, filter_function=_closed_form)
+    general = measure(curve, chosen=sampled, filter_function=_from_scratch if pulses < 10 else _by_periods)
+    settings = f"{size(every) / len(times):,.0f} frequencies"
     return [
         Measurement(closed.seconds, closed.values, settings),
-        Measurement(general.seconds * size(grid) / size(grid, sample), general.values, settings),
+        Measurement(general.seconds * size(every) / size(sampled), general.values, settings),
     ]

@@ -13,9 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-MOST_REPEATS, ENOUGH_SECONDS = 15, 1.0
-# A shorter first call may have been spent compiling or importing, so it never stands alone.
-LONG_SECONDS = 8.0
+MOST_REPEATS, ENOUGH_SECONDS = 15, 0.3
+# Quicker work is repeated at least three times, since its first call may import or load something.
+LONG_SECONDS = 3.0
+
+SET_UP = {"_context"}  # mpmath's context for each precision is made once, and holds no result
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ def forget_results():
         if name.partition(".")[0] == "ramseykit":
             for value in list(vars(module).values()):
                 is_cached = hasattr(type(value), "cache_clear")
-                if is_cached and inspect.signature(value).parameters:
+                if is_cached and inspect.signature(value).parameters and value.__name__ not in SET_UP:
                     value.cache_clear()
 
 

@@ -43,21 +43,22 @@ def optima():
         yield _against_release(f"`optimize`, N = {n:,}", 3, 2e-6, workloads.best_lattice, n=n)
 
 
-def _best_time(n):
-    """Near the best sensing time on the lattice, which is where the expansion is meant to be used."""
-    return 0.3 * n**-0.2
+def _near_best_time(n):
+    """Where the expansion is meant to be used. The angles are given, as their search belongs to neither method."""
+    state = rk.OAT(n)
+    return {"n": n, "t": 0.3 * n**-0.2, "angles": (state.theta, state.beta)}
 
 
 def cumulant():
     """The expansion is an approximation, so here the difference is its own error."""
-    problem = {"n": 1000, "t": _best_time(1000)}
+    problem = _near_best_time(1000)
     ours = measure(workloads.lattice_cumulant, **problem)
     exact = in_first_release(workloads.lattice_moments, **problem)
     difference = relative_difference(ours.values, exact.values)
     label = "cumulant expansion, N = 1,000, against exact moments"
     yield speedup(label, ours.seconds, exact.seconds, difference, 1e-5, 30, "first release")
     for n in 10 ** np.arange(1, 7):
-        problem = {"n": int(n), "t": _best_time(n)}
+        problem = _near_best_time(int(n))
         ours, exact = (
             measure(work, **problem) for work in (workloads.lattice_cumulant, workloads.lattice_moments)
         )

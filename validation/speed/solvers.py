@@ -29,7 +29,7 @@ def _at_loosest_tolerance(equation, t, wanted, method):
 
     digits = 9
     best = attempt(digits)
-    if best[1] <= ACCURACY:
+    if best[1] <= ACCURACY / 5:  # the error follows the tolerance, so otherwise ten times looser fails
         while digits > 1 and (looser := attempt(digits - 1))[1] <= ACCURACY:
             best, digits = looser, digits - 1
     while best[1] > ACCURACY and digits < 13:

@@ -29,8 +29,8 @@ def first_calls():
     return [once(lattice_moments, n=n, t=0.03) for n in (5000, 5001)]
 
 
-def lattice(n, spacing=0.4, **fields):
-    return rk.Sensor(rk.OAT(n), rk.OhmicBath(), rk.Lattice(spacing), **fields)
+def lattice(n, spacing=0.4, angles=()):
+    return rk.Sensor(rk.OAT(n, *angles), rk.OhmicBath(), rk.Lattice(spacing))
 
 
 def scattered_table(rows):
@@ -43,13 +43,13 @@ def scattered_spectrum(rows):
     return rk.MeasuredSpectrum(*scattered_table(rows), units="Hz", sided="one")
 
 
-def lattice_moments(n, t, spacing=0.4, **options):
-    found = rk.exact.moments(lattice(n, spacing), t, **options)
+def lattice_moments(n, t, spacing=0.4, angles=(), **options):
+    found = rk.exact.moments(lattice(n, spacing, angles), t, **options)
     return np.array([found.jx, found.var_y])
 
 
-def lattice_cumulant(n, t, spacing=0.4):
-    found = rk.analytic.moments(lattice(n, spacing), t)
+def lattice_cumulant(n, t, angles):
+    found = rk.analytic.moments(lattice(n, angles=angles), t)
     return np.array([found.jx, found.var_y])
 
 
