@@ -10,11 +10,6 @@ from ramseykit.support.arrays import Array
 _PHASE_SERIES = [(-1) ** k / math.factorial(2 * k + 3) for k in range(9)]
 
 
-def decay_filter(frequency: Array, t: Array) -> Array:
-    """2 (1 - cos wt) / w^2."""
-    return np.asarray((t * np.sinc(frequency * t / (2 * np.pi))) ** 2)
-
-
 def phase_filter(frequency: Array, t: Array) -> Array:
     """(wt - sin wt) / w^2."""
     angle = np.asarray(frequency * t)
