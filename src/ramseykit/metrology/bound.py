@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ramseykit.metrology.bound_search import ROUNDING, least_bound, noise_operator, require_dense_bound
 from ramseykit.model.coefficients import Coefficients, Layout
+from ramseykit.model.geometry import Positions
 from ramseykit.model.pulses import Pulses
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.support.arrays import Array, Values, unwrapped
@@ -44,7 +45,7 @@ def fisher_bound(sensor: Sensor, t: ArrayLike) -> Values:
     """
     require_sensor(sensor)
     times = real_array("t", t, at_least=0)
-    if sensor.geometry is not None and sensor.geometry.layout is Layout.GENERAL:
+    if isinstance(sensor.geometry, Positions):  # tabulating all their pairs first would take long
         require_dense_bound(sensor.n)
     flat, step = times.ravel(), max(1, _BLOCK // sensor.n**2)
     bounds = np.empty(flat.size)
