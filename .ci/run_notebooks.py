@@ -1,5 +1,6 @@
 """Execute every tutorial in an empty folder. With --store, keep the outputs in the notebooks."""
 
+import os
 import sys
 import tempfile
 import time
@@ -9,6 +10,8 @@ import nbformat
 from nbclient import NotebookClient
 
 from ramseykit.support.files import write_atomically
+
+os.environ.pop("MPLBACKEND", None)  # it would keep the figures out of the outputs
 
 for path in sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb")):
     notebook, start = nbformat.read(path, as_version=4), time.perf_counter()
