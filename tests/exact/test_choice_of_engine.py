@@ -190,7 +190,7 @@ def test_rounding_at_large_phases_is_refused_and_not_returned(engine):
 
 
 def test_the_logarithms_give_back_the_product_for_angles_in_any_quadrant():
-    for angles in ([0.2, -0.7, 1.1], [0.2, 2.5, -0.9]):
+    for angles in ([0.2, -0.7, 1.1], [0.2, 2.5, -0.9], [2.0, -2.5, 3.0]):
         product = np.prod([np.polynomial.Polynomial([np.cos(y), np.sin(y)]) for y in angles])
         assert_allclose(exponentiated(log_coefficients(np.array(angles), 3).sum(axis=1)), product.coef)
 
