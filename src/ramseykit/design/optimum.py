@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -21,6 +22,7 @@ from ramseykit.model.parameters import with_parameters
 from ramseykit.model.readouts import Parity
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states import CSS
+from ramseykit.support.errors import ConvergenceError
 from ramseykit.support.inputs import one_of, real_number
 
 _SLACK, _RANGE_RTOL = 0.05, 1e-3
@@ -104,6 +106,7 @@ def _solved(problem: Problem, grader: EndGrader | None) -> tuple[Optimum, list[s
     _require_signal(problem)
     search = problem.search()
     starts, at_bound, cautions = problem.starts(search), [], []
+    _require_size(problem, search.final.design(starts[0]), search.timing.earliest)
     search, found = _best(search, starts, grader)
     if found is None and "time" in problem.free and search.timing.span is None:
         _raise_any_refusal(search)
@@ -152,6 +155,12 @@ def _best(search: Search, starts: list[Point], grader: EndGrader | None) -> tupl
     graded = replace(even, design=lambda point: grader.graded(even.design(point), point["time"]))
     search = replace(search, final=graded, rough=even)
     return search, search.settled(Found(found.value, found.point))
+
+
+def _require_size(problem: Problem, sensor: Sensor, earliest: float) -> None:
+    """Refuse before the scans a sensor that is too large even at the time when it is easiest."""
+    with suppress(ConvergenceError):
+        replace(problem, consecutive=False).uncertainty(sensor, earliest, problem.method, _RANGE_RTOL)
 
 
 def _require_signal(problem: Problem) -> None:

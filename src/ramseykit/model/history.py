@@ -46,7 +46,8 @@ class History:
     def factors(self, angles: Array) -> tuple[Array, Array]:
         """The means of exp(-i angle) for a qubit that starts up, and for one that starts down."""
         turned = np.exp(-1j * angles)
-        return np.tensordot(self.weights, turned, 1), turned[0].conj()
+        # The weights add up to 1 only to rounding, and N factors would all repeat that same error.
+        return 1 + np.tensordot(self.weights, turned - 1, 1), turned[0].conj()
 
     def as_layout(self, layout: Layout) -> "History":
         """The same history in a layout that is at least as general."""

@@ -40,7 +40,8 @@ def chain_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     def factors(first: Array, second: Array) -> Array:
         """For up and for down, of qubits that turn the two of a pair as given."""
         both = first * second
-        return np.stack([history.weights @ both, both[0].conj()], axis=1)
+        # The weights add up to 1 only to rounding, and N factors would all repeat that same error.
+        return np.stack([1 + history.weights @ (both - 1), both[0].conj()], axis=1)
 
     alone = factors(turned[:, 1:], np.ones(1))
     partners = {sign: signed(turned, sign) for sign in SIGNS}
