@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: validate test lint benchmark peers baseline docs pages figures notebooks run-notebooks package oldest clean
+.PHONY: validate test lint mutants benchmark peers baseline docs pages figures notebooks run-notebooks package oldest clean
 
 validate: .venv/base
 	$(BIN)/ramseykit validate --html build/report.html
@@ -15,6 +15,9 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict src
 	$(BIN)/lint-imports
+
+mutants: .venv/mutants
+	$(BIN)/python validation/mutants.py $(MUTANTS_FLAGS)
 
 benchmark: .venv/test
 	$(BIN)/pytest validation/test_benchmarks.py --benchmark-columns=min,median,rounds
@@ -64,6 +67,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-.venv/test .venv/dev .venv/docs .venv/notebooks: .venv/%: pyproject.toml | $(BIN)/python
+.venv/test .venv/dev .venv/docs .venv/mutants .venv/notebooks: .venv/%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@ .venv/base
