@@ -4,6 +4,7 @@ Run it with `make mutants`. docs/reference/testing.md describes the method. It n
 """
 
 import argparse
+import compileall
 import hashlib
 import json
 import os
@@ -60,6 +61,7 @@ def enter_copy(scratch: Path) -> None:
     for name in ("conftest.py", "pyproject.toml"):
         shutil.copy2(ROOT / name, copy)
     (copy / "temporary").mkdir()
+    compileall.compile_dir(copy, quiet=1)  # or every child might compile the library afresh
     os.chdir(copy)
     sys.path.insert(0, str(copy / "src"))
     os.environ.update(PYTHONPATH=str(copy / "src"), NUMBA_CACHE_DIR=str(scratch / "kernels"))
