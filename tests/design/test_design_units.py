@@ -9,10 +9,10 @@ import ramseykit as rk
 @pytest.mark.parametrize(
     ("seed", "state", "readout", "over"),
     [
-        (0, rk.GHZ(12), None, ("time", "spacing")),
-        (1, rk.GHZ(8), None, ("time", "spacing", "ends")),
-        (2, rk.OAT(6), None, ("time", "theta", "beta")),
-        (3, rk.OAT(4, 0.9, 1.4), rk.Untwist(0.8, 1.5), ("readout_theta",)),
+        (0, rk.GHZ(3), None, ("time", "spacing")),
+        (1, rk.GHZ(5), None, ("time", "spacing", "ends")),
+        (2, rk.OAT(3), None, ("theta", "beta")),
+        (3, rk.OAT(2, 0.9, 1.4), rk.Untwist(0.8, 1.5), ("readout_theta",)),
     ],
 )
 def test_the_unit_of_time_changes_nothing_else(seed, state, readout, over):

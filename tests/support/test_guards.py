@@ -10,6 +10,9 @@ from qutip import piqs
 
 import ramseykit as rk
 from ramseykit.checks.examples import random_state
+from ramseykit.exact.engines.series import series_moments
+from ramseykit.model.baths.pair_filter import PairFilter
+from ramseykit.model.evolution import evolutions
 from ramseykit.support import memory
 
 BATH, SLOW, WHITE = rk.OhmicBath(0.2, 2.5, 1.3), rk.OrnsteinUhlenbeck(0.6, 2.5), rk.WhiteNoise(0.3)
@@ -100,7 +103,7 @@ GUARDS = {
         lambda n: rk.quantum_fisher(sensor(n, SHARED), 0.1),
         lambda n: (n + 1) ** 2,
     ),
-    "bound_search.noise_operator": (lambda n: rk.fisher_bound(sensor(n), 0.1), lambda n: n * n),
+    "bound_search.require_dense_bound": (lambda n: rk.fisher_bound(sensor(n), 0.1), lambda n: n * n),
     "bound_search.noise_operator long": (lambda n: rk.fisher_bound(sensor(400 + n), 1e-3), lambda n: 400 + n),
     "bayes.pulsed_coefficients": (lambda n: rk.bayes_error(uneven(n), 0.1, 0.5), lambda n: n * n),
     "cumulant._changes": (lambda n: rk.analytic.moments(sensor(n, spread(n)), 0.1), lambda n: n * n),
@@ -147,6 +150,10 @@ GUARDS = {
     "covariance.require_valid_on_line": (
         lambda n: sensor(n, rk.Lattice(0.4, ends=[0.3], correlation=decaying)),
         lambda n: n * n,
+    ),
+    "pair_filter.lags": (
+        lambda n: PairFilter(rk.Pulses(np.geomspace(0.1, 0.9, n)), rk.Pulses([0.31])).lags,
+        lambda n: 3 * (n + 2),
     ),
     "pulses._count": (rk.Pulses.cpmg, lambda n: n),
     "signal.gains": (lambda n: uneven(n).gains(times(n)), lambda n: n * (n - 2)),
@@ -223,7 +230,11 @@ LIMITS = [
         lambda n: rk.exact.moments(sensor(n), 0.1, engine="symmetric"),
     ),
     ("exact.engines.chain.MAX_QUBITS", 4000, lambda n: rk.exact.moments(sensor(n), 0.1, engine="chain")),
-    ("exact.engines.series.MAX_QUBITS", 4000, lambda n: rk.exact.moments(sensor(n), 0.1, engine="series")),
+    (
+        "exact.engines.series.MAX_QUBITS",
+        4000,
+        lambda n: series_moments(sensor(n).state, evolutions(sensor(n), np.array([0.1]))[0], 1e-10),
+    ),
     ("exact.engines.direct.MAX_QUBITS", 4000, lambda n: rk.exact.moments(sensor(n), 0.1, engine="direct")),
     ("exact.blocks.MOST_QUBITS", 1500, lambda n: rk.quantum_fisher(sensor(n, rk.Independent()), 0.1)),
     ("exact.symmetrised.MAX_DENSE_QUBITS", 13, lambda n: rk.outcome_distribution(sensor(n), 0.1)),
