@@ -32,9 +32,9 @@ baseline: .venv/base
 
 # From scratch, since Sphinx does not repeat the warnings of a page that has not changed.
 docs: .venv/docs
-	rm -rf site
-	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . site
-	@echo "Open site/index.html"
+	rm -rf build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
 
 # Rewrite every block that is marked as generated.
 pages: .venv/base
@@ -57,7 +57,7 @@ oldest:
 	PYTHON=$(PYTHON) bash .ci/oldest
 
 clean:
-	rm -rf .venv build dist site
+	rm -rf .venv build dist
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ramseykit needs Python 3.11 or later")'

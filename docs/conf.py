@@ -24,7 +24,7 @@ extensions = [
 ]
 root_doc = "docs/index"
 include_patterns = ["docs/**.md", "notebooks/*.ipynb"]
-exclude_patterns = [".*", "**/.*", "build", "dist", "site", "src", "tests"]  # so that they are not searched
+exclude_patterns = [".*", "**/.*", "build", "dist", "src", "tests"]  # so that they are not searched
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
