@@ -97,7 +97,7 @@ def chosen_tests(mutant: Mutant, reach: Reach, patience: float) -> dict[str, flo
 
 
 def outcomes(sample: list[Mutant], reach: Reach, options: argparse.Namespace) -> dict[Mutant, str]:
-    """Each mutant's fate. A kill stands only if the same test then passes again without the mutant."""
+    """Each mutant's fate. A kill stands only if the same test then passes alone without the mutant."""
     jobs = [(mutant, chosen_tests(mutant, reach, options.patience)) for mutant in sample]
     fates, killers = {}, {}
     for (mutant, tests), started, code in running.in_children(running.trial, jobs, options.workers):
@@ -109,12 +109,9 @@ def outcomes(sample: list[Mutant], reach: Reach, options: argparse.Namespace) ->
             fates[mutant] = "timed out" if code == -signal.SIGPROF else "killed"
             killers[mutant] = detail = started[-1]
         print(f"{mutant.number:4} {mutant.path}:{mutant.line} {fates[mutant]}: {detail}", flush=True)
-    unconfirmed = sorted(set(killers.values()), reverse=True)
-    while unconfirmed:
-        control = None, {test: reach.seconds[test] for test in unconfirmed}
-        [(_, started, _)] = running.in_children(running.trial, [control], 1)
+    controls = [(None, {test: reach.seconds[test]}) for test in sorted(set(killers.values()))]
+    for _, started, _ in running.in_children(running.trial, controls, options.workers):
         fates |= {mutant: "undecided" for mutant, test in killers.items() if test == started[-1]}
-        unconfirmed = unconfirmed[len(started) :]
     return fates
 
 

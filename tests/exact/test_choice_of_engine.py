@@ -189,6 +189,12 @@ def test_rounding_at_large_phases_is_refused_and_not_returned(engine):
         rk.exact.moments(sensor, 1.0, engine=engine, rtol=1e-12)
 
 
+def test_no_time_has_no_history():
+    start, later = evolutions(rk.Sensor(twisted(3), BATH, LINE, t1=0.8), np.array([0.0, 0.3]))
+    assert start.is_classical
+    assert later.decays
+
+
 def test_the_logarithms_give_back_the_product_for_angles_in_any_quadrant():
     for angles in ([0.2, -0.7, 1.1], [0.2, 2.5, -0.9], [2.0, -2.5, 3.0]):
         product = np.prod([np.polynomial.Polynomial([np.cos(y), np.sin(y)]) for y in angles])

@@ -1,5 +1,6 @@
 """Few-spin means against QuTiP's operators, and the sums of many baths."""
 
+import mpmath
 import numpy as np
 import pytest
 import qutip
@@ -52,6 +53,17 @@ def test_a_given_state_is_ghz_or_symmetric_only_to_within_rounding(basis, mixed)
         lopsided = qutip.basis([2] * 4, [0, 1, 0, 0]) / 4
         assert [given(css + size * lopsided).symmetric for size in (4e-13, 1.1e-12)] == [True, False]
         assert not given(rk.GHZ(1).to_qobj()).is_ghz
+
+
+def test_correlators_of_high_order_keep_the_digits_that_chebyshev_polynomials_need():
+    order = 200
+    with mpmath.workdps(150):
+        found = rk.OAT(400, 0.25, 0.0).correlators(order).single
+        cos, sin = mpmath.cos_sin(0.125)
+        wanted = (
+            (1j * sin) ** 3 * cos ** (399 - 3) / 2
+        )  # each spectator gives a cosine, or a sine with its sigma_z
+        assert abs(wanted - found[3]) < 1e-16 * (1 + 2**0.5) ** -order * abs(wanted)
 
 
 def test_a_long_sum_of_baths_is_rearranged_without_losing_a_term():

@@ -113,7 +113,8 @@ def verdict(geometry, n):
             rk.Sensor(rk.CSS(n), rk.WhiteNoise(1), geometry)
         except ValueError as problem:
             return str(problem).partition("; got ")[2]
-    return f"undecided in {caught[0].filename}" if caught else "valid"
+    assert all(each.filename == __file__ for each in caught)
+    return "undecided" if caught else "valid"
 
 
 def tent(distance):
@@ -136,7 +137,7 @@ def damped(distance):
         (rk.Lattice(1.0, correlation=lambda d: 1.0 * (d < 1.5)), 70, "the variance -0.99"),
         (rk.Lattice(1.0, correlation=lambda d: 1.0 * (d < 1.5)), 16, "eigenvalue -0.966"),
         (rk.Lattice(1.0, ends=[0.3], correlation=tent), 18, "valid"),
-        (rk.Lattice(1.0, ends=[0.3], correlation=tent), 19, f"undecided in {__file__}"),
+        (rk.Lattice(1.0, ends=[0.3], correlation=tent), 19, "undecided"),
         (rk.Lattice(1.0, ends=[0.3], correlation=lambda d: np.exp(-d / 5)), 70, "valid"),
         (rk.Lattice(1.0, ends=[0.3], correlation=lambda d: np.cos(d)), 70, "valid"),
         (
@@ -148,7 +149,7 @@ def damped(distance):
         (
             rk.Grid((9, 8), 1.0, correlation=lambda d: np.where(d < 11, damped(d), np.nan)),
             72,
-            f"undecided in {__file__}",
+            "undecided",
         ),
         (rk.Grid((9, 8), 1.0, correlation=lambda d: j0(d) - 1e-3 * (d > 10)), 72, "an eigenvalue of"),
     ],
@@ -160,6 +161,13 @@ def test_large_arrays_get_the_verdict_of_their_eigenvalues_or_none(geometry, n, 
     points = geometry.points if isinstance(geometry, rk.Grid) else geometry.coordinates(n)[:, None]
     matrix = geometry.correlation(np.linalg.norm(points[:, None] - points, axis=-1))
     assert (np.linalg.eigvalsh(matrix)[0] > -1e-12) == wanted.startswith(("valid", "undecided"))
+
+
+@pytest.mark.parametrize("n", [40, 41, 42])
+def test_a_correlation_is_asked_for_no_distance_that_the_lattice_lacks(n, monkeypatch):
+    monkeypatch.setattr(covariance, "_SMALL", 16)
+    lattice = rk.Lattice(1.0, ends=[0.25], correlation=lambda d: np.where(d <= n - 2.5, np.exp(-d), np.nan))
+    assert verdict(lattice, n) == "valid"
 
 
 def test_coarser_corners_are_sub_grids_that_reach_across():
