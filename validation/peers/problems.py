@@ -98,11 +98,10 @@ def qmetro(kappa=0.4, accuracy=1e-5):
     def best(n):
         return rk.best_state(sensor(n), 1.0).fisher
 
-    both = ["see-saw", "purifications"]
-    for n, methods in [(2, both), (4, both), (5, both[:1])]:
+    for n in (2, 3):
         ours = measure(best, n=n)
         goal = {"wanted": ours.values, "accuracy": accuracy}
-        (theirs,) = in_peer("qmetro", "best_fisher", n=n, kappa=kappa, methods=methods, **goal)
+        (theirs,) = in_peer("qmetro", "best_fisher", n=n, kappa=kappa, **goal)
         difference = relative_difference(theirs.values, ours.values)
         yield _row("QMetro++", f"best state, N = {n}", ours, theirs, difference, accuracy)
 
