@@ -34,7 +34,7 @@ def direct_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     nodes, term_error = nodes_for_matrix(state, evolution, rtol)
     weights, coherences = evolution.history.weights, evolution.coherences
     changes, error = classical_changes(state, evolution)
-    decays = (pair_decays(evolution, q, np.arange(n), sign) for q in np.arange(n) for sign in SIGNS)
+    decays = (pair_decays(evolution, q, np.arange(n), sign) for q in range(n) for sign in SIGNS)
     sizes = np.reshape([np.abs(row).sum() for row in decays], (n, 2)).sum(axis=0)
     error = error + term_error * sizes.max()
     # Past this it misses `rtol` for the largest possible variance, and any default for a decayed state.
@@ -50,7 +50,7 @@ def direct_moments(state: State, evolution: Evolution, rtol: float) -> Moments:
     turns = np.ascontiguousarray(np.stack([turned.real, turned.imag], axis=2))
     del turned
     changes[0] += np.sum(coherences * single_changes(evolution, nodes))
-    for first in with_progress(np.arange(n - 1), "qubit pairs"):
+    for first in with_progress(range(n - 1), "qubit pairs"):
         for row, sign in enumerate(SIGNS, start=1):
             real, imag = later_pair_products(turns, weights, nodes.points, first, float(sign))
             means = nodes.on_real[row] @ real + nodes.on_imaginary[row] @ imag

@@ -227,4 +227,5 @@ def summed_means(left: Array, right: Array, shared: Array, shares: Array) -> Arr
     for size in range(outside, total):
         _join(summed, spare, counts, size, shared[size - outside, 0], shared[size - outside, 1])
         summed, spare = spare, summed
-    return summed[:, 1 : total + 2]
+    means: Array = summed[:, 1 : total + 2]
+    return means

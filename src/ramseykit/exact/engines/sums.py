@@ -99,7 +99,7 @@ def series_target(n: int, rtol: float) -> float:
     return min(float(allowed_error(rtol)) / (100 * n**2), EPSILON)
 
 
-def pair_decays(evolution: Evolution, first: Array, second: Array, sign: int) -> Array:
+def pair_decays(evolution: Evolution, first: int | Array, second: Array, sign: int) -> Array:
     """The factors of <s+ s+> (sign 1) or <s+ s-> (sign -1) for the given pairs of a densified evolution."""
     kappa, turns = evolution.coefficients.kappa_values, evolution.turns
     own = (kappa[first, first] + kappa[second, second]) / 2 + evolution.decay

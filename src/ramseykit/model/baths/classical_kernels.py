@@ -25,4 +25,4 @@ def exponential_memory(t: Array, d: Array) -> Array:
     sinh_excess = small**3 * np.polynomial.polynomial.polyval(small**2, _SINH_SERIES)
     early = np.exp(np.minimum(t - d, 1)) * np.expm1(-t) ** 2 - 2 * sinh_excess
     late = 2 * overlap + np.exp(-overlap) + np.exp(-t - d) - 2 * np.exp(-d)
-    return np.where(overlap < 1, early, late)
+    return np.asarray(np.where(overlap < 1, early, late))

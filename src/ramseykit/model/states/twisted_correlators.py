@@ -28,7 +28,8 @@ def twisted_correlators(n: int, theta: float, beta: float, order: int) -> Correl
     context = _context(max(mp.dps, 40 + 2 * order // 5))
     arithmetic = decimal.Context(context.dps + len(str(n)), Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
     with decimal.localcontext(arithmetic):
-        totals = _real_sums(n, *(_cos_sin(angle, arithmetic.prec) for angle in (theta / 2, beta)), order)
+        twist, rotation = (_cos_sin(angle, arithmetic.prec) for angle in (theta / 2, beta))
+        totals = _real_sums(n, twist, rotation, order)
     single, same, opposite = (
         tuple(context.mpc((1, 1j, -1, -1j)[r % 4]) * context.mpf(str(value)) for r, value in enumerate(row))
         for row in totals
