@@ -48,6 +48,7 @@ _BATHS: dict[str, tuple[Bath, precise.Free]] = {
 }
 _FRACTIONS = {"CPMG-2": precise.cpmg(2), "UDD-4": precise.udd(4), "uneven": [0.125, 0.6875]}
 _SPACING, _T = 0.3, 0.9
+_CURVE = [2e-5, 0.02, 7.0]
 
 
 def _pulses(fractions: list[Precise]) -> Pulses:
@@ -136,6 +137,19 @@ CHECKS = [
         ),
         1e-10,  # an entry may be a hundred times below one qubit's kappa, to which the error is relative
         measure="largest",
+    ),
+    Check(
+        "power-law-curves",
+        "A whole CPMG curve under 1/f noise, from one running integral, equals that sum at each of its times.",
+        grid(n=[0, 3]),
+        lambda n: (
+            Sensor(CSS(1), _BATHS["1/f^1.4"][0], Collective(), pulses=Pulses.cpmg(n))
+            .coefficients(_CURVE)
+            .kappa[:, 0, 0]
+        ),
+        lambda n: [
+            precise.coefficients(_BATHS["1/f^1.4"][1], precise.cpmg(n), precise.cpmg(n), t)[0] for t in _CURVE
+        ],
     ),
     Check(
         "pulses-suppressed",

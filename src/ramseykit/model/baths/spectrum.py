@@ -15,6 +15,7 @@ import numpy as np
 
 from ramseykit.model.baths.accuracy import require_five_digits
 from ramseykit.model.baths.pair_filter import NO_PULSES, PairFilter
+from ramseykit.model.baths.power_law import PowerLaw
 from ramseykit.model.baths.quadrature import Integrals, Request, integrate, on_outer_grid
 from ramseykit.model.baths.weights import NOT_FINITE, from_function, from_power_laws
 from ramseykit.support.arrays import Array
@@ -38,6 +39,7 @@ class Spectrum:
     below_error: float = 0.0
     endless: bool = False  # whether the weights go on past the last panel
     undefined: tuple[bool, bool] = (False, False)  # whether NaN ended the panels, below and above
+    law: PowerLaw | None = None  # if the panels hold just one
     _mergers: dict[int, Panels] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
@@ -50,7 +52,11 @@ class Spectrum:
     @classmethod
     def from_power_laws(cls, frequencies: Array, decay: Array) -> "Spectrum":
         """Classical noise whose decay weight is a straight line in log-log between rising frequencies."""
-        return cls(from_power_laws(frequencies, decay))
+        law = None
+        if len(decay) == 2 and (decay > 0).all():
+            low, high = frequencies
+            law = PowerLaw(low, high, decay[0], -np.diff(np.log(decay))[0] / np.log1p((high - low) / low))
+        return cls(from_power_laws(frequencies, decay), law=law)
 
     @property
     def typical_frequency(self) -> float:
@@ -83,6 +89,9 @@ class Spectrum:
     def _tabulated(self, pair: PairFilter, in_space: bool, directed: bool, times: Array, d: Array) -> Array:
         """Shape (2, times, distances), for rising times. Those within an octave share their panels."""
         result = np.zeros((2, len(times), len(d)))
+        if self.law and not d.any() and self.law.suits(pair, times):
+            result[0] = self.law.kappa(pair, times)[:, None]
+            return result
         octaves = np.floor(np.log2(times[-1] / times))
         if pair.is_free and d.any() and not self.endless:
             # Times so short that no panel sees its filter oscillate can all share the waves over distances.

@@ -110,7 +110,11 @@ class GridLayout(Storage):
         for axis, length in zip(axes, self.shape, strict=True):
             mirrored = mirrored.take(np.abs(np.arange(1 - length, length)), axis)
         windows = np.lib.stride_tricks.sliding_window_view(mirrored, self.shape, axes)
-        return np.flip(windows, tuple(axis - len(axes) for axis in axes)).copy().reshape(*values.shape[:-1], n, n)
+        return (
+            np.flip(windows, tuple(axis - len(axes) for axis in axes))
+            .copy()
+            .reshape(*values.shape[:-1], n, n)
+        )
 
 
 @dataclass(frozen=True)
