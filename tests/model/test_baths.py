@@ -140,3 +140,13 @@ def test_given_coefficients_reproduce_the_bath_that_they_came_from():
     )
     found = rk.exact.density_matrix(rk.Sensor(sensor.state, supplied), 0.9).full()
     assert_allclose(found, rk.exact.density_matrix(sensor, 0.9).full(), atol=1e-15)
+
+
+def test_one_way_modes_carry_a_signal_only_towards_smaller_positions():
+    # A broad band makes a short pulse, which needs the time 6 / 2 to get from one qubit to the other.
+    w = np.arange(0.05, 60, 0.1)
+    bath = rk.DiscreteModes(w, np.sqrt(0.1 * w**3) * np.exp(-((w / 8) ** 2) / 2), one_way=True)
+    sensor = rk.Sensor(rk.CSS(2), bath, rk.Positions([0.0, 6.0], speed=2.0))
+    before, arriving = np.abs(sensor.coefficients([1.0, 2.8]).xi)
+    # xi[n, m] is the phase that qubit m leaves on qubit n.
+    assert arriving[0, 1] > 100 * max(arriving[1, 0], before[0, 1])

@@ -25,8 +25,9 @@ class DiscreteModes(FilteredBath):
         frequencies: Angular frequencies W_k, all positive.
         couplings: Strengths g_k, one for each mode or one for all.
         temperature: In units of angular frequency.
-        one_way: If true the modes travel only towards larger positions, which adds the phase phi_1.
-            Otherwise each is shared evenly between all directions.
+        one_way: If true the modes travel only towards smaller positions, which adds the phase phi_1. That
+            is the paper's coupling exp(i W r) to the creation operator. Otherwise each is shared evenly
+            between all directions.
     """
 
     frequencies: tuple[float, ...]
