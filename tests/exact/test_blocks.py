@@ -126,3 +126,27 @@ def test_the_export_leaves_dropped_blocks_empty_and_ignores_the_unit_of_time():
 def test_the_export_refuses_what_breaks_the_symmetry(change, word):
     with pytest.raises(ValueError, match=word):
         piqs_matrix(replace(rk.Sensor(rk.CSS(3), NOISE, rk.Collective()), **change), 0.3)
+
+
+def test_a_symmetric_matrix_reaches_as_far_as_the_sum_that_it_stands_for():
+    n, t = 20, 0.7
+    c = 0.4 * np.eye(n) + 0.06
+    summed = rk.WhiteNoise(0.2).on(rk.Independent()) + rk.WhiteNoise(0.03).on(rk.Collective())
+
+    def results(bath):
+        sensor = rk.Sensor(rk.OAT(n, 0.1, 0.9), bath, readout=rk.Untwist(0.1, 0.9))
+        chances = rk.outcome_distribution(sensor, t, 0.05).probabilities
+        return [rk.quantum_fisher(sensor, t), *chances, *piqs_matrix(sensor, t).diag().real]
+
+    for bath in (rk.CorrelatedWhiteNoise(c), rk.GivenCoefficients(t * c)):
+        np.testing.assert_allclose(results(bath), results(summed), rtol=1e-11, atol=1e-15)
+        best = [rk.best_state(rk.Sensor(rk.CSS(n), noise), t).fisher for noise in (bath, summed)]
+        assert best[0] == pytest.approx(best[1], rel=1e-7)
+
+
+@pytest.mark.parametrize(("in_kappa", "entry"), [(True, (2, 2)), (True, (1, 2)), (False, (3, 1))])
+def test_one_odd_entry_breaks_the_symmetry(in_kappa, entry):
+    kappa, xi = 0.4 * np.eye(4) + 0.06, np.full((4, 4), 0.02)
+    (kappa if in_kappa else xi)[entry] += 1e-6
+    with pytest.raises(ValueError, match="collective, independent or a sum"):
+        piqs_matrix(rk.Sensor(rk.CSS(4), rk.GivenCoefficients((kappa + kappa.T) / 2, xi)), 1.0)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ramseykit.exact.blocks import spin_blocks
-from ramseykit.model.evolution import felt_coefficients
+from ramseykit.model.evolution import compact_coefficients
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.support.inputs import real_number
 from ramseykit.support.memory import require_memory
@@ -41,7 +41,7 @@ def piqs_matrix(sensor: Sensor, t: float, b: float = 0.0, *, dropped: float = 1e
     instead = "use rk.exact.density_matrix or rk.exact.moments"
     if sensor.t1 is not None:
         raise ValueError(f"t1 must be None for piqs_matrix, got {sensor.t1:g}; {instead}")
-    gains, coefficients = sensor.gains(t), felt_coefficients(sensor, t)
+    gains, coefficients = sensor.gains(t), compact_coefficients(sensor, t)
     if np.ptp(gains):
         raise ValueError(f"signal and pulses must give all qubits the same gain for piqs_matrix; {instead}")
     if not coefficients.is_uniform:

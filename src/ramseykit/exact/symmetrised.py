@@ -12,7 +12,7 @@ import numpy as np
 
 from ramseykit.exact.blocks import spin_blocks
 from ramseykit.exact.density import basis_gains, density_matrix
-from ramseykit.model.evolution import felt_coefficients
+from ramseykit.model.evolution import compact_coefficients
 from ramseykit.model.sensor import Sensor
 from ramseykit.model.states.bases import spins_down, twist_factors
 from ramseykit.support.arrays import Array
@@ -31,7 +31,7 @@ def symmetric_noise(sensor: Sensor, t: float) -> tuple[float, float, float] | No
     """A qubit's own kappa, and the kappa and xi of any two, if state, gains and dephasing treat all alike."""
     if not (sensor.state.symmetric and has_equal_gains(sensor)):
         return None
-    coefficients = felt_coefficients(sensor, t)
+    coefficients = compact_coefficients(sensor, t)
     return coefficients.uniform_values() if coefficients.is_uniform else None
 
 

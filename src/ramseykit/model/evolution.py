@@ -129,3 +129,14 @@ def _commutes(sensor: Sensor, times: Array, found: Coefficients) -> bool:
             "xi != 0 and no history. Leave out t1 or xi, or describe the bath by its spectrum"
         ) from None
     return False
+
+
+def compact_coefficients(sensor: Sensor, t: float) -> Coefficients:
+    """`felt_coefficients` at one time, as uniform noise if whole matrices turn out to treat all qubits alike."""
+    found, n = felt_coefficients(sensor, t), sensor.n
+    if found.layout is not Layout.GENERAL:
+        return found
+    kappa, xi, own = found.kappa_values, found.xi_values, np.eye(n, dtype=bool)
+    if any((matrix != np.where(own, *matrix[0, [0, -1]])).any() for matrix in (kappa, xi)):
+        return found
+    return Coefficients(n, Layout.UNIFORM, kappa[0, [0, -1]], xi[0, [0, -1]])

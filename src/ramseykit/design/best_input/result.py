@@ -9,7 +9,7 @@ import numpy as np
 from ramseykit.design.best_input.ascent import maximised
 from ramseykit.design.best_input.records import DROPPED, qubit_records, symmetric_records
 from ramseykit.exact.blocks import require_blocks
-from ramseykit.model.evolution import felt_coefficients
+from ramseykit.model.evolution import compact_coefficients
 from ramseykit.model.sensor import Sensor, require_sensor
 from ramseykit.model.states.bases import spins_down
 from ramseykit.support.arrays import EPSILON, Array, read_only
@@ -97,7 +97,7 @@ def best_state(sensor: Sensor, t: float, *, rtol: float = 1e-7) -> BestState:
             "information under classical noise, so there the result without t1 is an upper bound"
         )
     _require_size(n, MOST_SYMMETRIC)
-    coefficients, gains = felt_coefficients(sensor, t), sensor.gains(t)
+    coefficients, gains = compact_coefficients(sensor, t), sensor.gains(t)
     unit = float(np.abs(gains).max())
     symmetric = coefficients.is_uniform and not np.ptp(gains) and n > 1
     if symmetric:
