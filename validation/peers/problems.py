@@ -26,7 +26,8 @@ def _dicke_ket(state):
     return _parts(state.to_qobj("dicke").full().ravel())
 
 
-def filter_functions(accuracy=1e-6):
+def filter_functions():
+    """To six digits, and for an echo on a table also to the nine that each of our results is checked to."""
     hertz, one_sided = workloads.scattered_table(CPMG_TABLE["rows"])
     table = (2 * np.pi * hertz, 2 * np.pi**2 * one_sided)  # angular and two-sided
 
@@ -41,16 +42,18 @@ def filter_functions(accuracy=1e-6):
     ]
     for label, target, pulses, work, problem, (frequencies, densities) in cases:
         ours, times = measure(work, pulses=pulses, **problem), problem["times"]
-        sampled = np.arange(16, len(times), 33)
-        spectrum = {"frequencies": frequencies, "densities": densities}
-        goal = {"wanted": ours.values, "accuracy": accuracy, "sampled": sampled}
-        closed, general = in_peer("filter_functions", "kappa", **spectrum, times=times, pulses=pulses, **goal)
-        for route, theirs, wanted in [
-            ("`analytic`", closed, ours.values),
-            ("`PulseSequence`", general, ours.values[sampled]),
-        ]:
-            difference = relative_difference(theirs.values, wanted)
-            yield _row(f"filter_functions, {route}", label, ours, theirs, difference, accuracy, target)
+        given = {"frequencies": frequencies, "densities": densities, "times": times, "pulses": pulses}
+        # With more pulses, the search for a grid that gives nine digits takes too long.
+        for digits in (6, 9) if problem is CPMG_TABLE and pulses == 1 else (6,):
+            accuracy, sampled = 10.0**-digits, np.arange(16, len(times), 33) if digits == 6 else []
+            goal = {"wanted": ours.values, "accuracy": accuracy, "sampled": sampled}
+            found = in_peer("filter_functions", "kappa", **given, **goal)
+            for theirs, route, wanted in zip(
+                found, ["`analytic`", "`PulseSequence`"], [ours.values, ours.values[sampled]], strict=False
+            ):
+                difference = relative_difference(theirs.values, wanted)
+                peer, name = f"filter_functions, {route}", f"{label}, {digits} digits"
+                yield _row(peer, name, ours, theirs, difference, accuracy, target)
 
 
 def oqupy():

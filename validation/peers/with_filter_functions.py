@@ -53,8 +53,8 @@ def _by_periods(w, t, pulses):
 def kappa(frequencies, densities, times, pulses, wanted, accuracy, sampled):
     """By the package's closed forms, and by its `PulseSequence`. The search for the grid is not timed.
 
-    The second is run only at `times[sampled]`, and its time is scaled by the number of frequencies. A table of
-    two rows stands for 1/f noise.
+    The second is run only at `times[sampled]`, if any, and its time is scaled by the number of frequencies. A
+    table of two rows stands for 1/f noise.
     """
     log_w, log_s, times, wanted = np.log(frequencies), np.log(densities), np.array(times), np.array(wanted)
     band = np.array([frequencies[0], frequencies[-1]])
@@ -87,9 +87,11 @@ def kappa(frequencies, densities, times, pulses, wanted, accuracy, sampled):
     for group in np.array_split(every, GROUPS):
         grids += [coarsest(group)] * len(group)
     closed = measure(curve, chosen=every, filter_function=_closed_form)
-    general = measure(curve, chosen=sampled, filter_function=_from_scratch if pulses < 10 else _by_periods)
     settings = f"{size(every) / len(times):,.0f} frequencies"
-    return [
-        Measurement(closed.seconds, closed.values, settings),
-        Measurement(general.seconds * size(every) / size(sampled), general.values, settings),
-    ]
+    found = [Measurement(closed.seconds, closed.values, settings)]
+    if sampled:
+        general = measure(
+            curve, chosen=sampled, filter_function=_from_scratch if pulses < 10 else _by_periods
+        )
+        found.append(Measurement(general.seconds * size(every) / size(sampled), general.values, settings))
+    return found
