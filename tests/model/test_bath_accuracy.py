@@ -72,12 +72,10 @@ def test_an_error_that_no_coherence_feels_is_let_through():
 )
 def test_the_envelopes_bound_the_filters_and_have_their_limits(first, second):
     pair, x = PairFilter(first, second), np.geomspace(1e-3, 1e3, 400)
-    # Without pulses the filter of xi is (x - sin x) / x^2, which swings about its envelope.
-    slack = np.array([1e-9 + 0 * x, pair.is_free / x])
-    assert (np.abs([pair.product(x), pair.phase(x)]) <= pair.envelopes(x) * (1 + slack)).all()
+    assert (np.abs([pair.product(x), pair.phase(x)]) <= pair.envelopes(x) * (1 + 1e-9)).all()
     # |Y| is at most the sum of the jumps over x, and its slope at most the mean of |s - 1/2|.
     jumps = max(np.abs(each.jumps).sum() for each in (first, second))
-    assert_allclose(pair.envelopes(np.array(1e4)), [(jumps / 1e4) ** 2, jumps / 2e4])
+    assert_allclose(pair.envelopes(np.array(1e4)), [(jumps / 1e4) ** 2, jumps / 1e4])
     means = [abs(each.signs @ np.diff(each.edges)) for each in (first, second)]
     assert_allclose(pair.envelopes(np.array(0.02)), [np.minimum(np.add(means, 0.005), 1).prod(), 0.02 / 6])
 

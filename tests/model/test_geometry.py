@@ -70,9 +70,7 @@ def test_matrices_sums_and_products(name, medium):
     vector = np.random.default_rng(n).normal(size=n)
     assert_allclose([found.kappa, found.xi], [kappa, xi], atol=1e-12)
     assert_allclose(found.ghz_decay, kappa.sum(axis=(1, 2)) / 2, rtol=1e-11)
-    assert_allclose(
-        [found.kappa_product()(vector), found.xi_product()(vector)], [kappa @ vector, xi @ vector], atol=1e-11
-    )
+    assert_allclose(found.kappa_product()(vector), kappa @ vector, atol=1e-11)
     assert_allclose(np.broadcast_to(found.own_kappa, (2, n)), kappa.diagonal(0, 1, 2))
     if found.is_by_lag:
         assert_allclose(np.cos(found.kappa_values) @ found.pair_counts, np.cos(kappa).sum(axis=(1, 2)))

@@ -84,10 +84,6 @@ class Coefficients:
         """The function v -> kappa v, for real vectors along the last axis. It forms no matrix."""
         return self.storage.product(self._flat(self.kappa_values))
 
-    def xi_product(self) -> Product:
-        """The function v -> xi v, likewise."""
-        return self.storage.product(self._flat(self.xi_values))
-
     @property
     def is_collective(self) -> bool:
         """Whether every qubit sees the very same noise."""

@@ -84,7 +84,7 @@ class PairFilter:
         """
         falling = np.minimum(1, 2 * self.segments / x)
         first, second = (np.minimum(falling, abs(mean) + x / 4) for mean in self.means)
-        return np.array([first * second, np.minimum(x / 6, falling / 2)])
+        return np.array([first * second, np.minimum(x / 6, np.minimum(falling, 1 / 2))])
 
     @cached_property
     def means(self) -> tuple[float, float]:
