@@ -126,3 +126,21 @@ def test_it_warns_only_when_an_end_matters():
     for t, end in [(1e-8, "high end"), (100.0, "low end")]:
         with pytest.warns(UserWarning, match=end):
             kappa(flat, t)
+
+
+@pytest.mark.parametrize("header", ["", "Frequency (Hz),PSD\n"])
+@pytest.mark.parametrize(
+    ("top", "rows"), [("1,", "10,3.5\n20,2.5\n40,1.5\n"), ("80", "40,1.5\n20,2.5\n10,3.5\n")]
+)
+def test_a_first_row_without_its_density_is_reported(tmp_path, header, top, rows):
+    path = tmp_path / "noise.csv"
+    path.write_text(f"{header}{top}\n{rows}")
+    with pytest.raises(ValueError, match=f"line {1 + bool(header)}"):
+        rk.MeasuredSpectrum.from_file(path, units="Hz", sided="one")
+
+
+@pytest.mark.parametrize("top", ["3", "3,", "48000", "0,"])
+def test_a_lone_number_that_is_no_frequency_of_the_table_is_passed_over(tmp_path, top):
+    path = tmp_path / "noise.csv"
+    path.write_text(f"{top}\n10,3.5\n20,2.5\n40,1.5\n")
+    assert rk.MeasuredSpectrum.from_file(path, units="Hz", sided="one").frequencies.tolist() == [10, 20, 40]

@@ -13,7 +13,7 @@ from ramseykit.model.spectrum_files import labels
 from ramseykit.model.spectrum_files.densities import Convention
 from ramseykit.support.arrays import Array
 from ramseykit.support.inputs import one_of
-from ramseykit.support.text_cells import Row, is_number, numbers_in
+from ramseykit.support.text_cells import Row, is_number, numbers_in, rough_numbers
 from ramseykit.support.text_table import Table, counts_up, read_table
 
 MAX_BYTES = 20_000_000
@@ -192,8 +192,16 @@ def _data_rows(table: Table, columns: tuple[int, int], header_line: int) -> list
         frequency, density = (row.cell(column) for column in columns)
         return is_number(frequency) or (is_number(density) and bool(_LOST_NUMBER.search(frequency)))
 
-    # Above the header nothing is data, and a lone number above the rows is a count of them.
-    before = takewhile(lambda row: row.line > header_line and len(row.cells) > 1, reversed(table.before))
+    def could_lead(row: Row) -> bool:
+        """A lone number is a setting if it counts the rows, or is out of order as their first frequency."""
+        if len(row.cells) > 1 or not is_number(row.cell(columns[0])):
+            return len(row.cells) > 1
+        lone, *others = rough_numbers([row, *table.rows], columns[0])
+        in_order = len(others) > 1 and (others[0] - lone) * (others[-1] - others[0]) > 0
+        return bool(in_order and lone not in (0, len(table.rows)))
+
+    # Above the header nothing is data.
+    before = takewhile(lambda row: row.line > header_line and could_lead(row), reversed(table.before))
     rows = [*takewhile(damaged, before), *table.rows, *filter(damaged, table.after)]
     # A spreadsheet's totals are no rows, but a label that the first row has too is no total.
     while any(_SUMMARY.fullmatch(cell) and cell not in rows[0].cells for cell in rows[-1].cells):
