@@ -8,13 +8,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import legendre, polynomial
 from scipy.special import exprel
 
 from ramseykit.model.baths.pair_filter import PairFilter
 from ramseykit.support.arrays import Array
 from ramseykit.support.panels import points_within
-from ramseykit.support.waves import wave_sums
 
 # Sixteen nodes integrate a wave that turns by 16 radians to 2 J_32(8) = 1e-16.
 (_NODES, _WEIGHTS), _TURN = legendre.leggauss(16), 16.0
@@ -79,8 +78,13 @@ class PowerLaw:
         terms = np.cumprod(
             np.vstack([jumps / lags, np.outer(p + np.arange(_TERMS - 1), 1 / (lags * start))]), 0
         )
-        series = np.polyval(wave_sums(lags, terms, x)[::-1], -1j * start / x)
-        waves = series.imag * x**-p
+        waves, step = x**-p, max(1, _BLOCK * len(_NODES) // max(len(lags), _TERMS // 2))
+        for first in range(0, len(x), step):
+            some = slice(first, first + step)
+            ratio, angles = start / x[some], np.outer(lags, x[some])
+            powers = polynomial.polyvander(-(ratio**2), _TERMS // 2 - 1).T
+            even, odd = terms[0::2].T @ powers, terms[1::2].T @ powers
+            waves[some] *= (even * np.sin(angles) - odd * ratio * np.cos(angles)).sum(axis=0)
         return np.asarray(mean + waves[1:] - waves[0])
 
 
