@@ -3,7 +3,6 @@
 import speed.one_thread  # noqa: F401
 
 # isort: split
-from peers import problems
 from speed import growth, releases, solvers
 from speed.tables import main
 
@@ -14,7 +13,6 @@ GROUPS = {
     "optimize": releases.optima,
     "cumulant": releases.cumulant,
     "optimize-spectrum": releases.spectrum_optima,
-    "filter_functions": problems.filter_functions,
     "qubits": growth.qubits,
     "times": growth.times,
     "rows": growth.rows,

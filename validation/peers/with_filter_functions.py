@@ -27,7 +27,9 @@ def _count(band, t, knee, step):
 
 
 def _closed_form(w, t, pulses):
-    return 2 * (ff.analytic.CPMG(w * t, pulses) if pulses else ff.analytic.FID(w * t)) / w**2
+    # The package's CPMG filter is 0 / 0 in the middle of a pass band, on which a grid's end can fall exactly.
+    z = w * (t * (1 - 1e-12))
+    return 2 * (ff.analytic.CPMG(z, pulses) if pulses else ff.analytic.FID(z)) / w**2
 
 
 def _sequence(t, pulses):
@@ -79,9 +81,10 @@ def kappa(frequencies, densities, times, pulses, wanted, accuracy, sampled):
             return all(abs(at(times[k], grid, _closed_form) / wanted[k] - 1) <= accuracy for k in group)
 
         middle = np.median(times[group])
-        return next(
-            filter(will_do, sorted(product(KNEES, STEPS), key=lambda grid: _count(band, middle, *grid)))
-        )
+        for grid in sorted(product(KNEES, STEPS), key=lambda grid: _count(band, middle, *grid)):
+            if will_do(grid):
+                return grid
+        raise SystemExit(f"no grid agrees with ramseykit to {accuracy:g} near t = {middle:g}")
 
     every, grids = range(len(times)), []
     for group in np.array_split(every, GROUPS):
