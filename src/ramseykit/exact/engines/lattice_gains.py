@@ -1,12 +1,13 @@
 """The lattice sums where uneven gains give each qubit its own phase, at one time.
 
 A pair's polynomial is what it was, but pairs now count with the product of their two phases. So the two
-ends no longer stand for each other, and the convolution runs over the whole lattice.
+ends no longer stand for each other, and the phases need one convolution over the whole lattice.
 """
 
 from dataclasses import replace
 
 import numpy as np
+from scipy import fft
 
 from ramseykit.exact.engines.classical import classical_changes
 from ramseykit.exact.engines.lattice_phases import Phases
@@ -33,17 +34,26 @@ class UnevenSums(Sums):
     def uncoupled(self, width: int) -> tuple[Array, Array]:
         decays = np.where(np.arange(self.n) <= width, self.decays[0], 0)
         multiply = self.evolution.coefficients.storage.product(decays)
-
-        def spread(values: Array) -> Array:
-            return np.asarray(multiply(values.real) + 1j * np.array(SIGNS)[:, None] * multiply(values.imag))
-
-        plain, singles, pairs = spread(self.turns), [], []
+        plain = multiply(self.turns.real) + 1j * np.array(SIGNS)[:, None] * multiply(self.turns.imag)
+        total, whole = self.turns.sum(), (plain * self.turns).sum(axis=1)
+        singles, pairs = [], []
         for rows in self.phases.rows(width):
-            for point in range(rows.middle.shape[1]):
-                weighted = self.turns * rows.by_qubit(point)
-                singles.append(weighted.sum())
-                pairs.append((weighted * plain + (self.turns + weighted) * spread(weighted)).sum(axis=1))
-        return np.array([singles]), np.array(pairs).T[None]
+            # u_n - 1 is the middle value everywhere, plus a part that only the qubits near an end have.
+            middle, depth = rows.middle[0], rows.edge.shape[-1]
+            ends = np.array([np.arange(depth), self.n - 1 - np.arange(depth)])
+            edges = rows.edge[0][:, None] * self.turns[ends]
+            singles.append(middle * total + edges.sum(axis=(1, 2)))
+            sums = []
+            for row, sign in enumerate(SIGNS):
+                mirror, crossed = signed(middle, sign), (edges * plain[row, ends]).sum(axis=(1, 2))
+                sums.append(
+                    (middle + mirror + middle * mirror) * whole[row]
+                    + (1 + mirror) * crossed
+                    + (1 + middle) * signed(crossed, sign)
+                    + _between_edges(edges, decays[row], sign)
+                )
+            pairs.append(sums)
+        return np.concatenate(singles)[None], np.concatenate(pairs, axis=-1)[None]
 
     def near(self, width: int) -> Array:
         turns = self.padded_turns(width)
@@ -75,3 +85,17 @@ class UnevenSums(Sums):
 
         a, b = single_factors(self.phases.weights, first + second + first * second)
         return running_products(a, b, self.phases.nodes.points)
+
+
+def _between_edges(edges: Array, decays: Array, sign: int) -> Array:
+    """The sum of decays[|n - m|] e_n e_m, with e_m conjugated for the sign -1, for each point.
+
+    `edges` has the shape (points, 2, depth): each end, by distance from it.
+    """
+    if not (depth := edges.shape[-1]):
+        return np.zeros(len(edges))
+    lags, period = np.arange(2 * depth - 1), fft.next_fast_len(2 * depth)
+    one, other = fft.fft(edges, period), signed(edges, sign)
+    same_end = fft.ifft((one * fft.fft(other[..., ::-1], period)).sum(axis=1))[:, lags]
+    far_end = fft.ifft(one[:, 0] * fft.fft(other[:, 1], period))[:, lags] @ decays[-1 - lags]
+    return np.asarray(same_end @ decays[np.abs(lags - depth + 1)] + far_end + signed(far_end, sign))

@@ -34,13 +34,6 @@ class Rows:
         for start in range(0, len(points), step):
             yield cls(n, *edge_products(a, b, points[start : start + step], n))
 
-    def by_qubit(self, point: int) -> Array:
-        """The value for every qubit, at one point and the first time."""
-        values, edge = np.full(self.n, self.middle[0, point]), self.edge[0, point]
-        values[: len(edge)] += edge
-        values[self.n - len(edge) :] += edge[::-1]
-        return values
-
     def total(self) -> Array:
         """The sum over the qubits."""
         return np.asarray(self.n * self.middle + 2 * self.edge.sum(axis=-1))
