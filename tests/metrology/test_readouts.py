@@ -256,6 +256,26 @@ def test_a_sequence_with_no_gain_says_so():
         )
 
 
+@pytest.mark.parametrize("readout", [None, rk.Parity(), rk.Untwist(0.3, 0.2)])
+@pytest.mark.parametrize("weights", [[1, 1, -1, -1], [0.1, 0.2, -0.3, 0]])
+def test_gains_that_cancel_in_the_readout_say_so(weights, readout):
+    gradient = rk.Sensor(rk.CSS(4), BATH, rk.Collective(), signal=rk.Signal(weights), readout=readout)
+    with pytest.warns(UserWarning, match="gains cancel") as caught:
+        assert rk.uncertainty(gradient, T, estimator="standard") == math.inf
+    assert caught[0].filename == __file__
+    with pytest.raises(ValueError, match="weights cancel"):
+        rk.optimize(gradient, over="time", estimator="standard")
+
+
+@pytest.mark.filterwarnings("error")
+def test_gains_that_nearly_cancel_leave_their_mean():
+    def spread(weights):
+        return rk.uncertainty(rk.Sensor(rk.CSS(4), SLOW, rk.Collective(), signal=rk.Signal(weights)), T)
+
+    left = 2.0**-30
+    assert spread([1, 1, -1, -1 + left]) == pytest.approx(spread([left / 4] * 4), rel=1e-5)
+
+
 UNTWISTED = replace(SENSORS["collective"], readout=rk.Untwist(0.5, 1.0))
 DECAYING = replace(SENSORS["one-way"], t1=2.0)
 

@@ -124,7 +124,10 @@ def _solved(problem: Problem, grader: EndGrader | None) -> tuple[Optimum, list[s
         )
     if found is None:
         _raise_any_refusal(search)
-        raise ValueError("no optimum exists: the uncertainty is infinite wherever the search looked")
+        raise ValueError(
+            "no optimum exists: the uncertainty is infinite wherever the search looked; "
+            "check that the readout sees the signal, which it does not if the qubits' weights cancel"
+        )
     best = found.point
     for name in search.axes.free:
         if (bound := bound_reached(search, best, name)) is not None:

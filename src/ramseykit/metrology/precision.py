@@ -1,6 +1,7 @@
 """The uncertainty of a frequency estimate after many shots."""
 
 import math
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -30,12 +31,17 @@ from ramseykit.metrology.fringe import (
 from ramseykit.metrology.inversion import inverter
 from ramseykit.model.fringes import Curve, Responses, Sinusoid
 from ramseykit.model.sensor import Sensor, require_sensor
-from ramseykit.support.arrays import Array, Values, unwrapped
+from ramseykit.support.arrays import EPSILON, Array, Values, unwrapped
 from ramseykit.support.inputs import one_of, real_number, times_and_frequencies
 from ramseykit.support.progress import with_progress
 
 _POINTS_PER_WAVE = 16
 _REFINED = 4  # how many of the lowest minima of a scan
+_SLOPE_ROUNDING = 64 * EPSILON  # of the slope that the same gains would give if all had one sign
+_GAINS_CANCEL = (
+    "the qubits' gains cancel in this readout, which leaves it no gain for a small b; "
+    "rk.quantum_fisher tells what another measurement could see"
+)
 
 
 def uncertainty(
@@ -173,17 +179,25 @@ def _at_best_turn(rule: Estimator, axis: str, found: Curve) -> Array:
     """The least variance at b = 0 over a turn about z: a scan that resolves every harmonic, then refinement."""
     turned = found.turning(np.zeros(()))
 
-    def variance(turn: Array) -> Array:
+    def padded_variance(responses: Responses) -> Array:
         # Adding the rounding keeps the search out of a 0/0, where a variance could come out too small.
-        padded = {
-            k: r._replace(variance=r.variance + found.rounding) for k, r in turned(np.asarray(turn)).items()
-        }
+        padded = {k: r._replace(variance=r.variance + found.rounding) for k, r in responses.items()}
         return np.minimum(_variance(rule, axis, padded), 1e300)
+
+    def variance(turn: Array) -> Array:
+        return padded_variance(turned(np.asarray(turn)))
 
     half = _POINTS_PER_WAVE // 2 * (found.harmonics + 4)
     step = math.pi / half
     grid = step * np.arange(-half, half)
-    values = variance(grid)
+    scanned = turned(grid)
+    steepest, swing = np.abs(scanned[axis].slope).max(), np.ptp(scanned[axis].mean)
+    if steepest < _SLOPE_ROUNDING * found.fastest * swing:  # a turn moves the mean, and b does not
+        warnings.warn(_GAINS_CANCEL, stacklevel=4)
+        return np.asarray(np.inf)
+    if steepest <= found.slope_rounding:
+        return np.asarray(np.inf)
+    values = padded_variance(scanned)
     dips = np.flatnonzero((values <= np.roll(values, 1)) & (values <= np.roll(values, -1)))
     candidates = []
     for dip in dips[np.argsort(values[dips], kind="stable")[:_REFINED]]:

@@ -110,6 +110,7 @@ class Curve:
         fastest: The highest angular frequency of the means, as functions of b.
         rounding: The absolute error of the variances.
         has_signal: Whether any mean depends on the turn.
+        slope_rounding: The absolute error of the slopes, where it does not shrink as the noise fades the means.
     """
 
     turning: Callable[[Array], Callable[[Array], Responses]]
@@ -117,6 +118,7 @@ class Curve:
     fastest: float
     rounding: float
     has_signal: bool
+    slope_rounding: float = 0.0
 
     def at(self, b: Array) -> Responses:
         """The responses at `b`."""

@@ -48,7 +48,7 @@ def untwist_curve(sensor: Sensor, t: float, readout: Untwist) -> Curve:
     fastest = highest * float(np.abs(gains).mean())
     least = 16 * EPSILON * n
     has_signal = np.abs(at_zero.mean[1:]).sum() > least or np.abs(at_zero.slope).sum() > least * fastest
-    return Curve(with_error, highest, fastest, 4 * EPSILON * n**2, bool(has_signal))
+    return Curve(with_error, highest, fastest, 4 * EPSILON * n**2, bool(has_signal), least * fastest)
 
 
 def _harmonics_at(sensor: Sensor, t: float, readout: Untwist) -> Callable[[float], Harmonics]:
