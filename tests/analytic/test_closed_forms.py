@@ -94,6 +94,13 @@ def test_the_spatial_function_in_its_three_forms():
     assert found == pytest.approx(summed[0], abs=3.6 * 0.3**4)
 
 
+@pytest.mark.parametrize("n", [1, 2, 40])
+def test_the_polygamma_form_keeps_its_digits_at_any_spacing(n):
+    spacings = 10.0 ** np.arange(-14, 15, 2)
+    summed = analytic.spatial_function(n, spacings, 3, 0.6)
+    assert_allclose(analytic.spatial_function_polygamma(n, spacings, 0.6), summed, rtol=1e-13)
+
+
 def test_the_best_spacing_minimises_the_large_n_form():
     n = 10**30
     spacing, value = least(lambda x: analytic.spatial_function_large_n(n, x), 0.01, 0.2)

@@ -241,3 +241,10 @@ def test_interpolation_is_exact_to_rounding_and_saves_calls():
     assert sum(calls) < 150
     assert calls[-1] == 1
     np.testing.assert_allclose(found, waves(np.append(b, 40.0)), rtol=0, atol=3e-14)
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e300])
+def test_the_normalisation_of_a_prior_changes_nothing(scale):
+    b, density, data = np.array([-0.2, 0.1, 0.6]), np.array([0.5, 3.0, 1.0]), {1: 12, -1: 7}
+    plain, scaled = (rk.posterior(GHZ, 0.4, y=data, prior=(b, k * density)) for k in (1, scale))
+    assert scaled.mean == pytest.approx(plain.mean, rel=1e-12)

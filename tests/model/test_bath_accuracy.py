@@ -314,6 +314,16 @@ def test_a_spectrum_that_is_negative_on_one_side_is_judged_at_the_baths_own_time
     assert_says(pattern, kappa, Environment.from_power_spectrum(lines), 0.7)
 
 
+@pytest.mark.parametrize(
+    ("share", "pattern"), [(0.2, ""), (0.3, "warned"), (0.8, "warned"), (1.25, "refused")]
+)
+def test_terms_that_are_negative_on_one_side_are_weighed_by_the_filters_envelope(share, pattern):
+    """Narrow lines at w = 2, 5 and -5. The last two cancel in kappa, and the envelope falls as 1 / w^2."""
+    t = 3.0
+    depth = share * (4 + (5 * t) ** 2) / (4 + (2 * t) ** 2)
+    assert_says(pattern, kappa, exponentials([1, depth, -depth], 1e-3 + 1j * np.array([2, 5, -5])), t)
+
+
 def test_what_an_exported_bath_refuses():
     exported = rk.SpectralDensity(lambda w: 1 / (1 + w)).to_qutip()
     assert_says("refused: .*diverges at t=0,", exported.correlation_function, [0.0, 1.0])

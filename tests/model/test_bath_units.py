@@ -62,6 +62,17 @@ def test_the_unit_of_time_changes_nothing(seed, name):
         assert_allclose(*results, rtol=0, atol=1e-11 * np.abs(results[0]).max())
 
 
+@pytest.mark.parametrize("factor", [1e-7, 1.0, 1e7])
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("name", ["gaussian", "underdamped", "1/f"])
+def test_qubits_that_nearly_touch_share_their_noise_in_any_unit(name, dimension, factor):
+    """The spectra fall fast enough for kappa to change as the square of the distance, here by under 1e-18."""
+    bath, near = BATHS[name](factor), rk.Lattice(1e-11 / factor, dimension)
+    for pulses in (None, rk.Pulses([0.3])):
+        shared = kappa(bath, 40 / factor, pulses=pulses)
+        assert kappa(bath, 40 / factor, near, pulses) == pytest.approx(shared, 1e-11)
+
+
 @pytest.mark.parametrize("shape", ["exponential", "gaussian"])
 def test_temperature_counts_against_the_frequency_not_the_cutoff(shape):
     def integrand(w):

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import ramseykit as rk
+from ramseykit.model.baths import SpatialBath
 from ramseykit.model.geometry import profiles
 
 STEP, COUNT = 0.3, 30_000
@@ -50,3 +52,15 @@ def test_sampling_keeps_the_digits_and_saves_the_calls(name, even):
             "a wave front": reach / STEP,
         }.get(name, COUNT)
         assert least <= found[2] <= least + 128
+
+
+@pytest.mark.parametrize("t", [37.3, 61.0, 83.9])
+def test_a_sharp_front_is_not_stepped_over_among_many_positions_on_a_line(t):
+    class SharpFront(SpatialBath):
+        def line_kernel(self, t, distance):
+            kappa = t / (1 + distance) + 0.01 * np.exp(-(((distance - 2 * t) / 0.02) ** 2))
+            return kappa, np.zeros_like(kappa)
+
+    points, bath = np.random.default_rng(3).uniform(0, 400, 300), SharpFront()
+    found = rk.Sensor(rk.CSS(300), bath, rk.Positions(points)).coefficients(t).kappa
+    assert_allclose(found, bath.line_kernel(t, np.abs(points[:, None] - points))[0], rtol=1e-13)

@@ -276,6 +276,28 @@ def test_layouts_that_can_be_read_two_ways(folder, text, message):
         read(folder, text)
 
 
+@pytest.mark.parametrize("top", ["f,psd\n", "# run 7\nf,psd\n"])
+@pytest.mark.parametrize("damaged", ["5.0,#N/A", "5.0,", "#DIV/0!,3.5", "5.0,3.5x"])
+def test_a_damaged_first_row_is_reported(folder, top, damaged):
+    with pytest.raises(ValueError, match=f"line {len(top.splitlines()) + 1}:"):
+        read(folder, f"{top}{damaged}\n{rows()}")
+
+
+@pytest.mark.parametrize("damaged", ["5.0,#N/A", "500.0,#N/A", "#DIV/0!,3.5"])
+def test_a_damaged_first_row_is_reported_without_a_header(folder, damaged):
+    with pytest.raises(ValueError, match="line 1:"):
+        read(folder, f"{damaged}\n{rows()}")
+
+
+@pytest.mark.parametrize(
+    "name", ["Phase noise", "SSB noise", "Relative noise", "Angular frequency noise", "Cumulative noise"]
+)
+def test_a_unit_settles_a_loose_name(folder, name):
+    assert_right(read(folder, f"f,{name} (Hz^2/Hz)\n{rows()}"))
+    with pytest.raises(ValueError, match="another quantity"):
+        read(folder, f"f,{name}\n{rows()}")
+
+
 def test_a_first_row_of_whole_numbers_is_still_a_row(folder):
     f = np.arange(1.0, 14)
     assert read(folder, rows(f, 12 / f, form="{:g}")).frequencies.tolist() == f.tolist()
