@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import ramseykit as rk
 from ramseykit.checks.examples import collective, on_lattice, random_state, scattered
+from ramseykit.exact.engines import nodes
 
 
 @pytest.mark.parametrize(
@@ -96,3 +97,11 @@ def test_times_and_frequencies_broadcast(moments):
     assert found.jy[2, 1] == pytest.approx(moments(sensor, 0.1, 2.0).jy, rel=1e-13)
     assert isinstance(moments(sensor, 0.1).jx, float)
     assert moments(sensor, []).jx.shape == (0,)
+
+
+def test_the_largest_lattice_that_needs_no_cut_takes_any_phases():
+    n = nodes.MAX_ORDER + 1
+    bounds, beyond = nodes._coefficient_bounds(1e4, n, 1e-12)
+    assert (len(bounds), beyond) == (n, 0)
+    with pytest.raises(rk.ConvergenceError, match="phases are too large"):
+        nodes._coefficient_bounds(1e4, n + 1, 1e-12)

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -292,3 +293,15 @@ def test_standing_waves_nearly_invert_noise_that_depends_on_the_lag(shape):
     divide = bound_search._by_waves(by_lag)(np.full(by_lag.size, 0.05))
     products = np.linalg.eigvals([divide(column) for column in matrix]).real
     assert 0 < products.min() < 1 < products.max() < products.min() * np.linalg.cond(matrix) / 2
+
+
+@pytest.mark.parametrize("readout", [rk.SpinReadout(0.02), rk.Parity(0.02), rk.Untwist(0.4, 0.9)], ids=repr)
+@pytest.mark.parametrize("function", [rk.classical_fisher, partial(rk.uncertainty, estimator="standard")])
+def test_arrays_of_times_and_frequencies_give_what_their_entries_do(function, readout):
+    sensor, times, frequencies = (
+        shared(rk.OAT(5, 0.4, 0.9), readout=readout),
+        [0.3, 0.1, 0.3, 0.2],
+        [0.5, -0.2],
+    )
+    wanted = [[function(sensor, t, b) for b in frequencies] for t in times]
+    assert_allclose(function(sensor, np.array(times)[:, None], frequencies), wanted, rtol=1e-11)

@@ -62,6 +62,30 @@ def test_the_unit_of_time_changes_nothing(seed, name):
         assert_allclose(*results, rtol=0, atol=1e-11 * np.abs(results[0]).max())
 
 
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("name", ["ohmic", "drude", "modes", "white", "static", "ornstein-uhlenbeck", "1/f"])
+def test_the_unit_of_time_changes_nothing_in_a_plane_or_in_space(name, dimension):
+    times = np.array([0.4, 1.7])  # before and after the transit
+    for pulses in (None, rk.Pulses([0.3])):
+        results = []
+        for k in (1e-6, 1e6):
+            bath = rk.DiscreteModes([1.1 * k, 2.5 * k], 0.5 * k) if name == "modes" else BATHS[name](k)
+            sensor = rk.Sensor(rk.CSS(2), bath, rk.Lattice(0.9 / k, dimension), pulses=pulses)
+            found = sensor.coefficients(times / k)
+            results.append(np.array([found.kappa, found.xi]))
+        assert_allclose(*results, rtol=0, atol=1e-11 * np.abs(results[0]).max())
+
+
+@pytest.mark.parametrize("densities", [[0.0, 3.0], [3.0, 0.0]])
+@pytest.mark.filterwarnings("ignore:the measured spectrum")
+def test_a_table_of_two_rows_with_a_zero_is_like_a_longer_one(densities):
+    short, long = (
+        rk.MeasuredSpectrum([0.2, 5.0, 6.0][:rows], [*densities, 0.0][:rows], units="Hz", sided="one")
+        for rows in (2, 3)
+    )
+    assert kappa(short, 0.7) == kappa(long, 0.7)
+
+
 @pytest.mark.parametrize("factor", [1e-7, 1.0, 1e7])
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 @pytest.mark.parametrize("name", ["gaussian", "underdamped", "1/f"])

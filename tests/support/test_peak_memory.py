@@ -60,6 +60,13 @@ JOBS = {
         500,
         500 * 50_000,
     ),
+    "a curve of the Fisher bound": (
+        lambda k: rk.fisher_bound(
+            rk.Sensor(rk.CSS(150), rk.CorrelatedWhiteNoise(np.eye(150) + 0.3)), times(k)
+        ),
+        300,
+        300 * 150**2,
+    ),
     "a filter function": (
         lambda k: rk.Pulses.udd(k).filter_function(np.linspace(1, 1e3, 5000)),
         400,
