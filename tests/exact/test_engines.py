@@ -1,5 +1,3 @@
-import tracemalloc
-
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -74,19 +72,6 @@ def test_a_million_unentangled_qubits_match_the_product_formula():
 
 def test_a_million_ghz_qubits_have_no_mean_spin():
     assert_allclose(rk.exact.moments(on_lattice(rk.GHZ(10**6)), 0.1).as_array(), [0, 0, 250_000, 250_000, 0])
-
-
-@pytest.mark.parametrize(
-    ("build", "limit"),
-    [(lambda: scattered(random_state(20), 20), 1e9), (lambda: on_lattice(rk.OAT(10**6)), 2e9)],
-)
-def test_memory_stays_within_the_promise(build, limit):
-    tracemalloc.start()
-    try:
-        rk.exact.moments(build(), 0.02)
-        assert tracemalloc.get_traced_memory()[1] < limit
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize("moments", [rk.exact.moments, rk.analytic.moments])

@@ -78,12 +78,12 @@ def test_the_unit_of_time_changes_nothing_in_a_plane_or_in_space(name, dimension
 
 @pytest.mark.parametrize("densities", [[0.0, 3.0], [3.0, 0.0]])
 @pytest.mark.filterwarnings("ignore:the measured spectrum")
-def test_a_table_of_two_rows_with_a_zero_is_like_a_longer_one(densities):
+def test_an_interval_that_ends_at_zero_density_holds_no_noise(densities):
     short, long = (
         rk.MeasuredSpectrum([0.2, 5.0, 6.0][:rows], [*densities, 0.0][:rows], units="Hz", sided="one")
         for rows in (2, 3)
     )
-    assert kappa(short, 0.7) == kappa(long, 0.7)
+    assert kappa(short, 0.7) == kappa(long, 0.7) == 0
 
 
 @pytest.mark.parametrize("factor", [1e-7, 1.0, 1e7])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import ramseykit as rk
+from ramseykit.checks.examples import on_lattice, random_state, scattered
 
 BATH, SLOW, LINE = rk.OhmicBath(0.7, 2.5, 1.3), rk.OrnsteinUhlenbeck(0.6, 2.5), rk.Lattice(0.4)
 
@@ -14,15 +15,10 @@ def times(count):
     return np.linspace(0.01, 0.03, count)
 
 
-def scattered(n, bath=BATH):
-    return rk.Sensor(rk.OAT(n), bath, rk.Positions(np.arange(n) ** 1.3 / 3))
-
-
-def peak_bytes(job, size):
-    job(3)  # imports and compilation do not count
+def peak_bytes(job, *arguments):
     tracemalloc.start()
     try:
-        job(size)
+        job(*arguments)
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
@@ -31,7 +27,7 @@ def peak_bytes(job, size):
 # A job, its size, and the entries of its largest array if it were done in one piece.
 JOBS = {
     "pairs of a symmetric state": (
-        lambda n: rk.exact.moments(scattered(n), 0.3, engine="symmetric"),
+        lambda n: rk.exact.moments(scattered(rk.OAT(n), n), 0.3, engine="symmetric"),
         130,
         130**3 // 2,
     ),
@@ -46,7 +42,7 @@ JOBS = {
         300 * 20_000,
     ),
     "the cumulant expansion at any positions": (
-        lambda k: rk.analytic.moments(scattered(100), times(k)),
+        lambda k: rk.analytic.moments(scattered(rk.OAT(100), 100), times(k)),
         400,
         400 * 100**2,
     ),
@@ -85,6 +81,7 @@ JOBS = {
 @pytest.mark.parametrize("name", JOBS)
 def test_a_job_needs_less_than_one_array_of_its_whole(name):
     job, size, entries = JOBS[name]
+    job(3)  # imports and compilation do not count
     assert peak_bytes(job, size) < 8 * entries
 
 
@@ -92,4 +89,13 @@ def test_classical_moments_add_less_than_two_matrices_to_kappa_and_xi():
     def job(n):
         rk.exact.moments(rk.Sensor(rk.OAT(n), rk.WhiteNoise(0.3), rk.Positions(np.arange(n) / 128)), 0.3)
 
+    job(3)  # imports and compilation do not count
     assert peak_bytes(job, 1600) < 4 * 8 * 1600**2
+
+
+@pytest.mark.parametrize(
+    ("build", "limit"),
+    [(lambda: scattered(random_state(20), 20), 1e9), (lambda: on_lattice(rk.OAT(10**6)), 2e9)],
+)
+def test_memory_stays_within_the_promise(build, limit):
+    assert peak_bytes(lambda: rk.exact.moments(build(), 0.02)) < limit
